@@ -1,0 +1,1 @@
+"""Red tide mortality and selectivity at age for fisheries stock assessments."""

@@ -1,0 +1,1 @@
+"""Users' files and data services, turned into tidy samples and rasters."""
