@@ -1,0 +1,1 @@
+"""The spatial food-web engine. It knows nothing of red tide."""

@@ -1,0 +1,183 @@
+"""Monthly cohorts of the multi-stanza species, and how their stanzas lie on the map.
+
+Each species has one age structure for the whole map. The ages within a stanza share its pattern.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from redtide.arrays import Floats, Ints
+from redtide.ecospace.habitat import Seascape
+from redtide.ecospace.jit import compiled
+from redtide.ecospace.rates import stanza_rows
+from redtide.ecospace.state import Budget, State
+from redtide.foodweb.balance import Balance
+
+LEAST_RECRUITMENT = 1e-20  # of the baseline; keeps a collapsed stock's ratios defined
+
+
+class Cohorts(NamedTuple):
+    """Arrays are (species, age in months) up to each species' ``oldest``, or by species."""
+
+    group: Ints
+    appetite: Floats
+    weight_per_intake: Floats
+    oldest: Ints
+    weight_kept: Floats
+    plus_intercept: Floats
+    plus_slope: Floats
+    maturity_weight: Floats
+    recruitment_power: Floats
+    baseline_recruits: Floats
+    baseline_eggs: Floats
+    settlement: Floats
+    """(group, cell): the relative density in which new arrivals settle."""
+
+
+def padded(rows: Sequence[Floats | Ints]) -> Floats:
+    """One row for each species, filled up with zeros beyond its oldest age."""
+    table = np.zeros((len(rows), max(map(len, rows), default=0)))
+    for line, row in zip(table, rows, strict=True):
+        line[: len(row)] = row
+    return table
+
+
+def derive_cohorts(balanced: Balance, seascape: Seascape) -> Cohorts:
+    species, ages = balanced.web.species, balanced.ages
+    pairs = list(zip(species, ages, strict=True))
+    groups = [np.array(rows)[a.stanza] for rows, a in zip(stanza_rows(balanced), ages, strict=True)]
+    return Cohorts(
+        group=padded(groups).astype(np.int64),
+        appetite=padded([a.appetite for a in ages]),
+        weight_per_intake=padded([a.weight_per_intake for a in ages]),
+        oldest=np.array([len(a.numbers) - 1 for a in ages], dtype=np.int64),
+        weight_kept=np.array([a.weight_kept for a in ages]),
+        plus_intercept=np.array([a.plus_intercept for a in ages]),
+        plus_slope=np.array([a.plus_slope for a in ages]),
+        maturity_weight=np.array([s.maturity_weight for s in species], dtype=float),
+        recruitment_power=np.array([s.recruitment_power for s in species], dtype=float),
+        baseline_recruits=np.array(
+            [a.numbers[0] * np.exp(s.accumulation_rate / 12) for s, a in pairs]
+        ),
+        baseline_eggs=np.array(
+            [a.numbers @ (a.weight - s.maturity_weight).clip(0) for s, a in pairs]
+        ),
+        settlement=seascape.relative_density,
+    )
+
+
+@compiled
+def thin(cohorts: Cohorts, state: State, survival: Floats) -> None:
+    """Multiply the numbers at age by their stanza's ``survival``."""
+    for s in range(len(cohorts.oldest)):
+        for age in range(cohorts.oldest[s] + 1):
+            state.numbers[s, age] *= survival[cohorts.group[s, age]]
+
+
+@compiled
+def stanza_totals(cohorts: Cohorts, numbers: Floats, per_fish: Floats) -> Floats:
+    """The sum of ``numbers * per_fish`` by group. It is 0 for groups that are not stanzas."""
+    totals = np.zeros(len(cohorts.settlement))
+    for s in range(len(cohorts.oldest)):
+        for age in range(cohorts.oldest[s] + 1):
+            totals[cohorts.group[s, age]] += numbers[s, age] * per_fish[s, age]
+    return totals
+
+
+@compiled
+def advance(cohorts: Cohorts, state: State, survival: Floats, area: Floats, budget: Budget) -> None:
+    """Let every cohort die, grow, age and spawn, and bring the stanzas' maps into line."""
+    km2 = area.sum()
+    before = stanza_totals(cohorts, state.numbers, state.weight)
+    abundance = stanza_totals(cohorts, state.numbers, cohorts.appetite)
+    thin(cohorts, state, survival)
+    for s in range(len(cohorts.oldest)):
+        _grow(cohorts, s, state, survival, abundance, budget.consumption, km2)
+    grown = stanza_totals(cohorts, state.numbers, state.weight)
+
+    for s in range(len(cohorts.oldest)):
+        group, oldest = cohorts.group[s], cohorts.oldest[s]
+        numbers, weight = state.numbers[s], state.weight[s]
+        # The fish that join the plus group take its mean weight, which allows for them.
+        grown[group[oldest]] += numbers[oldest - 1] * (weight[oldest] - weight[oldest - 1])
+        for age in range(oldest):
+            if group[age + 1] != group[age]:
+                graduates = km2 * numbers[age] * weight[age]
+                budget.aged_out[group[age]] = budget.aged_in[group[age + 1]] = graduates
+        _age_and_spawn(cohorts, s, numbers, weight)
+    after = stanza_totals(cohorts, state.numbers, state.weight)
+
+    for s in range(len(cohorts.oldest)):
+        group = cohorts.group[s]
+        for age in range(cohorts.oldest[s]):
+            g = group[age]
+            if age == 0:
+                arrivals = _recruit_share(group, state.numbers[s])
+            elif g != group[age - 1]:
+                arrivals = min(1.0, budget.aged_in[g] / (km2 * after[g]))
+            else:
+                continue
+            _settle(state.biomass[g], area, after[g], arrivals, cohorts.settlement[g])
+            # Fish that died in the month had grown for part of it.
+            deaths = budget.eaten[g] + budget.caught[g] + budget.other_deaths[g]
+            budget.produced[g] = km2 * (grown[g] - before[g]) + deaths
+
+
+@compiled
+def _grow(
+    cohorts: Cohorts,
+    s: int,
+    state: State,
+    survival: Floats,
+    abundance: Floats,
+    consumption: Floats,
+    km2: float,
+) -> None:
+    weight, oldest = state.weight[s], cohorts.oldest[s]
+    for age in range(oldest):
+        g = cohorts.group[s, age]
+        intake = 12 * consumption[g] / (km2 * abundance[g])
+        weight[age] = (
+            cohorts.weight_kept[s] * weight[age] + intake * cohorts.weight_per_intake[s, age]
+        )
+    kept = survival[cohorts.group[s, oldest]]
+    weight[oldest] = (kept * cohorts.plus_intercept[s] + (1 - kept) * weight[oldest - 1]) / (
+        1 - cohorts.plus_slope[s] * kept
+    )
+
+
+@compiled
+def _age_and_spawn(cohorts: Cohorts, s: int, numbers: Floats, weight: Floats) -> None:
+    oldest = cohorts.oldest[s]
+    numbers[oldest] += numbers[oldest - 1]
+    for age in range(oldest - 1, 0, -1):
+        numbers[age], weight[age] = numbers[age - 1], weight[age - 1]
+    # Eggs are counted after ageing, as at baseline, so that the baseline is exactly at rest.
+    eggs = 0.0
+    for age in range(1, oldest + 1):
+        eggs += numbers[age] * max(weight[age] - cohorts.maturity_weight[s], 0.0)
+    relative = (eggs / cohorts.baseline_eggs[s]) ** cohorts.recruitment_power[s]
+    numbers[0], weight[0] = cohorts.baseline_recruits[s] * max(relative, LEAST_RECRUITMENT), 0.0
+
+
+@compiled
+def _recruit_share(group: Ints, numbers: Floats) -> float:
+    """Recruits weigh nothing yet, so their part in the stanza's pattern goes by numbers."""
+    total, age = 0.0, 0
+    while group[age] == group[0]:
+        total += numbers[age]
+        age += 1
+    return float(numbers[0] / total)
+
+
+@compiled
+def _settle(biomass: Floats, area: Floats, mean: float, arrivals: float, where: Floats) -> None:
+    """Scale a stanza's map to ``mean``, with the share ``arrivals`` laid out as ``where``."""
+    tonnes = 0.0
+    for c in range(len(area)):
+        tonnes += area[c] * biomass[c]
+    stayed = (1 - arrivals) * area.sum() / tonnes
+    for c in range(len(area)):
+        biomass[c] = mean * (stayed * biomass[c] + arrivals * where[c])

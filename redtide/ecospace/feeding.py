@@ -1,0 +1,353 @@
+"""Feeding, production and deaths within each cell, for one step.
+
+Predators' effort is held at its start-of-step value, which makes every loss linear in the prey.
+Each group's ``dB/dt = gain - loss * B`` is then solved exactly, from the bottom of the web up, and
+its predators are fed from its *mean* biomass over the step. So biomass stays positive, predators
+get what their prey lose, and plankton that turns over many times a month does not oscillate. A
+link that points back down the web, or to detritus, feeds from the start-of-step biomass.
+
+Every loop over cells is innermost and free of branches, so that it vectorises.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from redtide.arrays import Floats
+from redtide.ecospace.fishing import Fleets
+from redtide.ecospace.jit import compiled
+from redtide.ecospace.rates import Links, Rates
+from redtide.ecospace.state import Budget, State
+
+BLOCK = 192  # cells at a time, so that the working set stays in cache on any size of grid
+LEAST_BIOMASS = 1e-30  # keeps an extinct group out of the slow subnormal range
+LEAST_FEEDING_TIME = 0.01
+LEAST_FREE_NUTRIENTS = 0.00101
+
+
+class Conditions(NamedTuple):
+    """What holds throughout a month."""
+
+    area: Floats
+    capacity: Floats
+    """(group, cell)."""
+    effort: Floats
+    """(fleet, cell)."""
+    abundance_per_biomass: Floats
+
+
+class Work(NamedTuple):
+    """Scratch space for one block of cells: first by (group, cell), then by cell."""
+
+    start: Floats
+    mean: Floats
+    time: Floats
+    effort: Floats
+    crowd: Floats
+    predation: Floats
+    fishing: Floats
+    inflow: Floats
+    boost: Floats
+    share: Floats
+    food: Floats
+    gain: Floats
+    other: Floats
+    nutrients: Floats
+
+    @classmethod
+    def empty(cls, groups: int) -> "Work":
+        return cls(*np.empty((8, groups, BLOCK)), *np.empty((6, BLOCK)))
+
+
+@compiled
+def feed(
+    rates: Rates,
+    links: Links,
+    fleets: Fleets,
+    now: Conditions,
+    state: State,
+    years: float,
+    adjust_feeding_time: bool,
+    work: Work,
+    budget: Budget,
+) -> Floats:
+    """Advance every cell by ``years``, add the flows to ``budget``, and return stanza survivals.
+
+    A survival is the biomass-weighted mean of the local ones, and 1 for other groups.
+    """
+    groups, cells = state.biomass.shape
+    exposed, survivors = np.zeros(groups), np.zeros(groups)
+    for lo in range(0, cells, BLOCK):
+        hi = min(lo + BLOCK, cells)
+        n, area = hi - lo, now.area[lo:hi]
+        _begin_block(rates, now, state, lo, hi, work)
+        _predation_mortality(rates, links, n, work)
+        _fishing_mortality(fleets, now.effort, lo, hi, work)
+        discarded = False
+        for g in rates.order:
+            _other_mortality(rates, g, n, work)
+            if rates.is_detritus[g]:
+                if not discarded:
+                    _discard(fleets, now.effort, lo, hi, work)
+                    discarded = True
+                _receive(rates, g, n, work)
+            elif rates.max_pb[g] > 0:
+                _produce(rates, g, now.capacity[g, lo:hi], work)
+            else:
+                _consume(rates, links, g, state.handling[g, lo:hi], work)
+            if rates.is_stanza[g]:
+                before, after = _survive(g, area, years, work)
+                exposed[g] += before
+                survivors[g] += after
+            if adjust_feeding_time and rates.feeding_time_rate[g] > 0:
+                per_biomass = now.abundance_per_biomass[g]
+                _adjust_feeding_time(rates, g, per_biomass, state.feeding_time[g, lo:hi], work)
+            _integrate(rates.upkeep[g], g, years, state.biomass[g, lo:hi], work)
+            _shed_waste(rates, g, n, work)
+            _record(rates, g, area, years, work, budget)
+    for g in range(groups):
+        survivors[g] = survivors[g] / exposed[g] if rates.is_stanza[g] else 1.0
+    return survivors
+
+
+@compiled
+def _begin_block(rates: Rates, now: Conditions, state: State, lo: int, hi: int, work: Work) -> None:
+    n = hi - lo
+    for c in range(n):
+        work.nutrients[c] = rates.nutrients
+    for g in range(len(rates.order)):
+        biomass, time = state.biomass[g, lo:hi], state.feeding_time[g, lo:hi]
+        handling, capacity = state.handling[g, lo:hi], now.capacity[g, lo:hi]
+        per_biomass = now.abundance_per_biomass[g]
+        for c in range(n):
+            work.start[g, c] = work.mean[g, c] = biomass[c]
+            work.nutrients[c] -= biomass[c]
+        for c in range(n):
+            work.time[g, c] = time[c]
+            work.effort[g, c] = time[c] * per_biomass * biomass[c] / handling[c]
+        for c in range(n):
+            work.crowd[g, c] = work.effort[g, c] / capacity[c]
+        for c in range(n):
+            work.predation[g, c] = work.fishing[g, c] = work.inflow[g, c] = 0.0
+    baseline = rates.baseline_free_nutrients
+    for c in range(n):
+        free = max(work.nutrients[c], LEAST_FREE_NUTRIENTS * baseline)
+        work.nutrients[c] = 2 * free / (free + baseline)
+
+
+@compiled
+def _predation_mortality(rates: Rates, links: Links, n: int, work: Work) -> None:
+    time, effort, crowd, predation = work.time, work.effort, work.crowd, work.predation
+    for j in rates.order:
+        switches = rates.switching_power[j] > 0
+        if switches:
+            _switching_shares(rates, links, j, n, work)
+        for link in range(links.first[j], links.first[j + 1]):
+            i, search, crowding = links.prey[link], links.search[link], links.crowding[link]
+            if switches:
+                _switching_boost(rates, i, j, n, work)
+                for c in range(n):
+                    arena = (1 + time[i, c]) / work.boost[c] + crowding * crowd[j, c]
+                    predation[i, c] += search * time[i, c] * effort[j, c] / arena
+            else:
+                for c in range(n):
+                    arena = 1 + time[i, c] + crowding * crowd[j, c]
+                    predation[i, c] += search * time[i, c] * effort[j, c] / arena
+
+
+@compiled
+def _consume(rates: Rates, links: Links, j: int, handling: Floats, work: Work) -> None:
+    """Set the predator's food and gain. Rates are recomputed: that is faster than storing them."""
+    time, crowd, mean, food = work.time, work.crowd, work.mean, work.food
+    n = len(handling)
+    for c in range(n):
+        food[c] = 0.0
+    switches = rates.switching_power[j] > 0
+    if switches:
+        _switching_shares(rates, links, j, n, work)
+    for link in range(links.first[j], links.first[j + 1]):
+        i, search, crowding = links.prey[link], links.search[link], links.crowding[link]
+        if switches:
+            _switching_boost(rates, i, j, n, work)
+            for c in range(n):
+                arena = (1 + time[i, c]) / work.boost[c] + crowding * crowd[j, c]
+                food[c] += search * time[i, c] * mean[i, c] / arena
+        else:
+            for c in range(n):
+                arena = 1 + time[i, c] + crowding * crowd[j, c]
+                food[c] += search * time[i, c] * mean[i, c] / arena
+    handling_time, imported = rates.handling_time[j], rates.imported[j]
+    conversion = rates.conversion[j]
+    for c in range(n):
+        handling[c] = 0.5 * (handling[c] + 1 + handling_time * time[j, c] * food[c])
+    for c in range(n):
+        food[c] = food[c] * work.effort[j, c] + imported * work.start[j, c]
+        work.gain[c] = conversion * food[c]
+
+
+@compiled
+def _switching_shares(rates: Rates, links: Links, j: int, n: int, work: Work) -> None:
+    """The predator's summed attraction to its prey, over that at baseline."""
+    power, baseline = rates.switching_power[j], 0.0
+    for c in range(n):
+        work.share[c] = 0.0
+    for link in range(links.first[j], links.first[j + 1]):
+        i = links.prey[link]
+        baseline += links.search[link] * rates.biomass[i] ** power
+        for c in range(n):
+            work.share[c] += links.search[link] * work.start[i, c] ** power
+    for c in range(n):
+        work.share[c] /= baseline
+
+
+@compiled
+def _switching_boost(rates: Rates, i: int, j: int, n: int, work: Work) -> None:
+    power = rates.switching_power[j]
+    for c in range(n):
+        work.boost[c] = (work.start[i, c] / rates.biomass[i]) ** power / work.share[c]
+
+
+@compiled
+def _produce(rates: Rates, g: int, capacity: Floats, work: Work) -> None:
+    max_pb, shading = rates.max_pb[g], rates.self_shading[g]
+    for c in range(len(capacity)):
+        biomass = work.start[g, c]
+        work.food[c] = 0.0
+        work.gain[c] = max_pb * work.nutrients[c] * capacity[c] * biomass / (1 + shading * biomass)
+
+
+@compiled
+def _receive(rates: Rates, pool: int, n: int, work: Work) -> None:
+    """A pool's gain: its import, the step's waste and discards, and what other pools pass on."""
+    for c in range(n):
+        work.food[c] = 0.0
+        work.gain[c] = rates.detritus_import[pool] + work.inflow[pool, c]
+    for g in range(len(rates.order)):
+        rate = rates.detritus_fate[g, pool] * rates.other_mortality[g]
+        if rates.is_detritus[g] and rate > 0:
+            for c in range(n):
+                work.gain[c] += rate * work.mean[g, c]
+
+
+@compiled
+def _other_mortality(rates: Rates, g: int, n: int, work: Work) -> None:
+    rate, sensitivity = rates.other_mortality[g], rates.other_mortality_sensitivity[g]
+    for c in range(n):
+        work.other[c] = rate * (1 - sensitivity + sensitivity * work.time[g, c])
+
+
+@compiled
+def _fishing_mortality(fleets: Fleets, effort: Floats, lo: int, hi: int, work: Work) -> None:
+    fishing = work.fishing
+    for fleet in range(len(effort)):
+        local = effort[fleet, lo:hi]
+        for g in range(len(fishing)):
+            catchability = fleets.catchability[fleet, g]
+            if catchability > 0:
+                for c in range(hi - lo):
+                    fishing[g, c] += catchability * local[c]
+
+
+@compiled
+def _discard(fleets: Fleets, effort: Floats, lo: int, hi: int, work: Work) -> None:
+    dead, mean = work.gain, work.mean
+    for fleet in range(len(effort)):
+        local = effort[fleet, lo:hi]
+        for c in range(hi - lo):
+            dead[c] = 0.0
+        for g in range(len(mean)):
+            rate = fleets.discard_rate[fleet, g]
+            if rate > 0:
+                for c in range(hi - lo):
+                    dead[c] += rate * mean[g, c]
+        for pool in range(len(mean)):
+            share = fleets.discard_fate[fleet, pool]
+            if share > 0:
+                for c in range(hi - lo):
+                    work.inflow[pool, c] += share * local[c] * dead[c]
+
+
+@compiled
+def _decay_series(x: float) -> float:
+    """``(exp(x) - 1 - x) / x**2``, cut to a polynomial so that loops over it vectorise.
+
+    The survival built from it is within 1e-9 of exp(-x) for x up to 0.3, and for any x it is
+    positive and falling.
+    """
+    return 1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720 + x * (1 / 5040)))))
+
+
+@compiled
+def _survive(g: int, area: Floats, years: float, work: Work) -> tuple[float, float]:
+    before = after = 0.0
+    for c in range(len(area)):
+        x = years * (work.predation[g, c] + work.fishing[g, c] + work.other[c])
+        tonnes = area[c] * work.start[g, c]
+        before += tonnes
+        after += tonnes / (1 + x * (1 + x * _decay_series(x)))
+    return before, after
+
+
+@compiled
+def _adjust_feeding_time(
+    rates: Rates, g: int, abundance_per_biomass: float, time: Floats, work: Work
+) -> None:
+    """Feed longer when intake is below what is sought, and seek less where risk is high."""
+    rate, effect, longest = (
+        rates.feeding_time_rate[g],
+        rates.risk_effect[g],
+        rates.max_feeding_time[g],
+    )
+    baseline = rates.baseline_intake[g] * abundance_per_biomass
+    baseline_risk, other = rates.baseline_risk[g] + 1e-20, rates.other_mortality[g] + 1e-20
+    for c in range(len(time)):
+        risk = work.predation[g, c] + other
+        sought = baseline * work.start[g, c] * ((1 - effect) * risk + effect * baseline_risk)
+        change = 1 - rate + rate * sought / (risk * work.food[c] + 1e-200)
+        time[c] = min(longest, LEAST_FEEDING_TIME + (1 - LEAST_FEEDING_TIME) * time[c] * change)
+
+
+@compiled
+def _integrate(upkeep: float, g: int, years: float, biomass: Floats, work: Work) -> None:
+    """Solve for the biomass at the end of the step, and for its mean over the step."""
+    spent, added = max(upkeep, 0.0), max(-upkeep, 0.0)
+    for c in range(len(biomass)):
+        start = work.start[g, c]
+        x = years * (work.predation[g, c] + work.fishing[g, c] + work.other[c] + spent)
+        gained = years * (work.gain[c] + added * start)
+        second = _decay_series(x)
+        first = 1 + x * second
+        survival = 1 / (1 + x * first)
+        work.mean[g, c] = survival * (start * first + gained * (first - second))
+        biomass[c] = max(survival * (start + gained * first), LEAST_BIOMASS)
+
+
+@compiled
+def _shed_waste(rates: Rates, g: int, n: int, work: Work) -> None:
+    if rates.is_detritus[g]:
+        return
+    unassimilated = rates.unassimilated[g]
+    for pool in range(len(rates.order)):
+        share = rates.detritus_fate[g, pool]
+        if share > 0:
+            for c in range(n):
+                waste = unassimilated * work.food[c] + work.other[c] * work.mean[g, c]
+                work.inflow[pool, c] += share * waste
+
+
+@compiled
+def _record(rates: Rates, g: int, area: Floats, years: float, work: Work, budget: Budget) -> None:
+    produced = eaten = caught = other = consumption = 0.0
+    for c in range(len(area)):
+        tonnes = area[c] * work.mean[g, c]
+        eaten += tonnes * work.predation[g, c]
+        caught += tonnes * work.fishing[g, c]
+        other += tonnes * work.other[c]
+        produced += area[c] * work.gain[c]
+        consumption += area[c] * work.food[c]
+    budget.eaten[g] += years * eaten
+    budget.caught[g] += years * caught
+    budget.other_deaths[g] += years * other
+    budget.consumption[g] += years * consumption
+    if not rates.is_stanza[g]:  # a stanza's production comes from its age structure
+        budget.produced[g] += years * produced

@@ -1,0 +1,185 @@
+"""The constants of feeding, production and detritus, derived from the balance and the habitat.
+
+The foraging arena is that of Walters et al. (1997, 1999). With the predator's effort
+``e = T_j P_j / D_j`` (feeding time, abundance, handling), a link moves
+
+    Q = search * e * T_i B_i / (1 + T_i + crowding * e / capacity_j)
+
+where ``crowding`` is the search rate over the rate at which prey enter the arena.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from redtide.arrays import Bools, Floats, Ints
+from redtide.ecospace.habitat import Seascape
+from redtide.foodweb.balance import Balance, by_group
+
+FAST_TURNOVER = 24.0  # per year; faster groups keep a feeding time of 1
+LARGEST_VULNERABILITY = 1e8
+FREE_NUTRIENT_SHARE = 0.9999
+CALIBRATION_PASSES = 5
+
+
+class Links(NamedTuple):
+    """Predator ``j`` has the links from ``first[j]`` up to ``first[j + 1]``."""
+
+    first: Ints
+    prey: Ints
+    search: Floats
+    crowding: Floats
+
+
+class Rates(NamedTuple):
+    """Arrays run over groups, unless they say otherwise."""
+
+    order: Ints
+    """Living groups from the bottom of the web up, then detritus."""
+    is_detritus: Bools
+    is_stanza: Bools
+    biomass: Floats
+    # Consumers
+    conversion: Floats
+    """Biomass gained per unit eaten."""
+    upkeep: Floats
+    """A stanza's net rate of metabolism and ageing out. It holds the stanza level in a month."""
+    imported: Floats
+    unassimilated: Floats
+    handling_time: Floats
+    switching_power: Floats
+    baseline_intake: Floats
+    feeding_time_rate: Floats
+    max_feeding_time: Floats
+    risk_effect: Floats
+    baseline_risk: Floats
+    # Producers
+    max_pb: Floats
+    self_shading: Floats
+    nutrients: float
+    baseline_free_nutrients: float
+    # Deaths and detritus
+    other_mortality: Floats
+    other_mortality_sensitivity: Floats
+    detritus_import: Floats
+    detritus_fate: Floats
+    """(group, pool): the share of a group's waste, or of a pool's outflow, that a pool gets."""
+
+
+def baseline_abundance(balanced: Balance) -> Floats:
+    """Each group's abundance as a predator: its biomass, or for a stanza its summed appetite."""
+    abundance = balanced.biomass.copy()
+    for rows, ages in zip(stanza_rows(balanced), balanced.ages, strict=True):
+        abundance[rows] = ages.abundance
+    return abundance
+
+
+def stanza_rows(balanced: Balance) -> list[list[int]]:
+    """The group numbers of each species' stanzas."""
+    names = balanced.web.names
+    return [[names.index(name) for name in species.stanzas] for species in balanced.web.species]
+
+
+def baseline_handling(balanced: Balance) -> Floats:
+    ratio = _ecosim(balanced, "max_consumption_ratio")
+    return ratio / (ratio - 1)
+
+
+def calibrate_links(balanced: Balance, seascape: Seascape) -> Links:
+    """Search rates at which the map as a whole eats about what the balance says.
+
+    Where predator and prey overlap poorly no such rate exists, so like Ecospace this stops after
+    five passes.
+    """
+    groups = balanced.web.groups
+    predator, prey = np.nonzero(balanced.eaten.T)
+    vulnerability = np.array(
+        [
+            groups[j].vulnerabilities.get(groups[i].name, groups[j].ecosim.vulnerability)
+            for j, i in zip(predator, prey, strict=True)
+        ]
+    ).clip(max=LARGEST_VULNERABILITY)
+    eaten, biomass = balanced.eaten[prey, predator], balanced.biomass[prey]
+    abundance = baseline_abundance(balanced)[predator]
+    density, area = seascape.relative_density, seascape.area_km2
+    peak = density.max(axis=1)
+    overlap = ((density * area / area.sum()) @ density.T)[prey, predator] * biomass * abundance
+
+    exchange = vulnerability * eaten / biomass * np.maximum(1, peak[predator] / peak[prey])
+    search = 2 * exchange / ((vulnerability - 1) * peak[predator] * abundance)
+    for _ in range(CALIBRATION_PASSES):
+        exposed = exchange / (2 * exchange + search * abundance * peak[predator])
+        search, before = eaten / (exposed * overlap), search
+        if np.abs(search - before).sum() < 0.01 * len(search):
+            break
+    search = search * baseline_handling(balanced)[predator]
+    first = np.searchsorted(predator, np.arange(len(groups) + 1)).astype(np.int64)
+    return Links(first, np.ascontiguousarray(prey, dtype=np.int64), search, search / exchange)
+
+
+def derive_rates(balanced: Balance, seascape: Seascape) -> Rates:
+    web, biomass, pb = balanced.web, balanced.biomass, balanced.pb
+    kinds = np.array([group.kind for group in web.groups])
+    is_detritus, is_producer = kinds == "detritus", kinds == "producer"
+    imported = balanced.qb * np.array([group.diet_import for group in web.groups])
+    caught = balanced.eaten.sum(axis=0)
+    # A rounded diet sums to nearly 1. Using what is really eaten keeps the baseline at rest.
+    consumption = caught + imported * biomass
+    abundance = baseline_abundance(balanced)
+
+    conversion = _ratio(pb * biomass, consumption)
+    is_stanza = np.zeros(len(biomass), dtype=bool)
+    for rows, ages in zip(stanza_rows(balanced), balanced.ages, strict=True):
+        is_stanza[rows] = True
+        growth = 12 * ages.intake * ages.by_stanza(ages.weight_per_intake)
+        conversion[rows] = growth / consumption[rows]
+
+    other = balanced.other_mortality
+    loss = other + balanced.predation_mortality + balanced.fishing_mortality
+    adjusts = (kinds == "consumer") & (loss <= FAST_TURNOVER)
+    max_relative_pb = _ecosim(balanced, "max_relative_pb")
+    nutrients = float(biomass.sum() / (1 - FREE_NUTRIENT_SHARE))
+    fate = by_group(web, (group.detritus_fate for group in web.groups))
+    passed = _ratio(balanced.detritus_passed, (other * biomass)[:, None])
+
+    def rank(row: int) -> tuple[bool, float, str]:
+        # Names break ties, so that the order of the input tables cannot matter.
+        return is_detritus[row], round(balanced.trophic_level[row], 6), web.groups[row].name
+
+    return Rates(
+        order=np.array(sorted(range(len(biomass)), key=rank), dtype=np.int64),
+        is_detritus=is_detritus,
+        is_stanza=is_stanza,
+        biomass=biomass,
+        conversion=conversion,
+        upkeep=np.where(is_stanza, conversion * consumption / biomass - pb, 0.0),
+        imported=imported,
+        unassimilated=np.array([group.unassimilated for group in web.groups], dtype=float),
+        handling_time=_ratio(abundance, _ecosim(balanced, "max_consumption_ratio") * caught),
+        switching_power=_ecosim(balanced, "switching_power"),
+        baseline_intake=consumption / abundance,
+        feeding_time_rate=_ecosim(balanced, "feeding_time_rate") * adjusts,
+        max_feeding_time=_ecosim(balanced, "max_feeding_time"),
+        risk_effect=_ecosim(balanced, "risk_effect"),
+        baseline_risk=balanced.predation_mortality + other,
+        max_pb=max_relative_pb * pb * is_producer,
+        self_shading=(max_relative_pb - 1) / (biomass * seascape.relative_density.max(axis=1)),
+        nutrients=nutrients,
+        baseline_free_nutrients=FREE_NUTRIENT_SHARE * nutrients,
+        other_mortality=other,
+        other_mortality_sensitivity=_ecosim(balanced, "other_mortality_sensitivity") * ~is_detritus,
+        detritus_import=np.array([group.detritus_import for group in web.groups])
+        * is_detritus
+        * 1.0,
+        detritus_fate=np.where(is_detritus[:, None], passed, fate),
+    )
+
+
+def _ecosim(balanced: Balance, name: str) -> Floats:
+    return np.array([getattr(group.ecosim, name) for group in balanced.web.groups], dtype=float)
+
+
+def _ratio(top: Floats, bottom: Floats) -> Floats:
+    """``top / bottom``, and 0 where there is nothing to divide by."""
+    ratio: Floats = np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)
+    return ratio

@@ -1,0 +1,1 @@
+"""Groups, diets, stanzas and fleets; their mass balance; model file formats."""

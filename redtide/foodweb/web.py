@@ -1,0 +1,229 @@
+"""A food web as its author wrote it, before balancing.
+
+Biomass is in t/km2, catches in t/km2 a year, and rates are per year. Parts refer to each other by
+name, so their order carries no meaning.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Literal
+
+from redtide.errors import InputError
+from redtide.names import suggest
+
+Kind = Literal["consumer", "producer", "detritus"]
+SHARE_TOLERANCE = 0.01  # published diets are rounded
+
+
+def _require(condition: bool, owner: str, cause: str) -> None:
+    if not condition:
+        raise InputError(f"{owner}: {cause}")
+
+
+def _require_amounts(owner: str, what: str, amounts: Mapping[str, float]) -> None:
+    for name, amount in amounts.items():
+        _require(0 <= amount < math.inf, owner, f"{what} of {name!r} must be 0 or more")
+
+
+@dataclass(frozen=True)
+class Preference:
+    """A beta-shaped curve over a habitat variable from ``low`` to ``high``."""
+
+    alpha: float
+    beta: float
+    low: float = 0.0
+    high: float = 1.0
+
+    def __post_init__(self) -> None:
+        _require(self.alpha > 0 and self.beta > 0, "preference", "alpha and beta must be above 0")
+        _require(self.low < self.high, "preference", "its minimum must be below its maximum")
+
+
+@dataclass(frozen=True)
+class Ecosim:
+    """A group's dynamic parameters, with EwE's defaults."""
+
+    vulnerability: float = 2.0
+    """Of each of its prey: the largest predation mortality over the baseline one."""
+    feeding_time_rate: float = 0.5
+    max_feeding_time: float = 2.0
+    max_consumption_ratio: float = 1000.0
+    other_mortality_sensitivity: float = 0.0
+    """The share of other mortality that follows feeding time."""
+    risk_effect: float = 0.0
+    switching_power: float = 0.0
+    max_relative_pb: float = 2.0
+
+    def __post_init__(self) -> None:
+        for name in ("vulnerability", "max_consumption_ratio"):
+            _require(getattr(self, name) > 1, name, "must be above 1")
+        for name in ("max_feeding_time", "max_relative_pb"):
+            _require(getattr(self, name) >= 1, name, "must be 1 or more")
+        for name in ("feeding_time_rate", "other_mortality_sensitivity", "risk_effect"):
+            _require(0 <= getattr(self, name) <= 1, name, "must be from 0 to 1")
+        _require(0 <= self.switching_power <= 4, "switching_power", "must be from 0 to 4")
+
+
+@dataclass(frozen=True)
+class Group:
+    """A functional group or one stanza. ``None`` marks what the balance is to estimate."""
+
+    name: str
+    kind: Kind = "consumer"
+    biomass: float | None = None
+    pb: float | None = None
+    qb: float | None = None
+    ee: float | None = None
+    pq: float | None = None
+    accumulation: float = 0.0
+    unassimilated: float = 0.2
+    detritus_import: float = 0.0
+    diet: Mapping[str, float] = field(default_factory=dict)
+    diet_import: float = 0.0
+    detritus_fate: Mapping[str, float] = field(default_factory=dict)
+    ecosim: Ecosim = Ecosim()
+    vulnerabilities: Mapping[str, float] = field(default_factory=dict)
+    """By prey, where they differ from ``ecosim.vulnerability``."""
+    depth: Preference | None = None
+    rugosity: Preference | None = None
+    dispersal_km_per_year: float = 300.0
+
+    def __post_init__(self) -> None:
+        owner = f"group {self.name!r}"
+        given = {"biomass": self.biomass, "P/B": self.pb, "Q/B": self.qb, "P/Q": self.pq}
+        for label, value in given.items():
+            _require(value is None or 0 < value < math.inf, owner, f"{label} must be above 0")
+        _require(self.ee is None or 0 <= self.ee <= 1, owner, "EE must be from 0 to 1")
+        _require(0 <= self.unassimilated < 1, owner, "the unassimilated share must be in [0, 1)")
+        _require(self.detritus_import >= 0, owner, "detritus import must be 0 or more")
+        _require(self.dispersal_km_per_year >= 0, owner, "dispersal must be 0 or more")
+        _require_amounts(owner, "the diet share", {**self.diet, "Import": self.diet_import})
+        _require_fate(owner, self.detritus_fate)
+        for prey, value in self.vulnerabilities.items():
+            _require(value > 1, owner, f"the vulnerability of {prey!r} must be above 1")
+        total = sum(self.diet.values()) + self.diet_import
+        if self.kind == "consumer":
+            _require(abs(total - 1) <= SHARE_TOLERANCE, owner, f"its diet sums to {total:g}, not 1")
+        else:
+            _require(not any(self.diet.values()), owner, f"it has a diet but is {self.kind}")
+
+
+def _require_fate(owner: str, fate: Mapping[str, float]) -> None:
+    _require_amounts(owner, "the detritus share", fate)
+    total = sum(fate.values())
+    _require(total <= 1 + SHARE_TOLERANCE, owner, f"its detritus shares sum to {total:g}, over 1")
+
+
+@dataclass(frozen=True)
+class Species:
+    """Groups that are the ages of one population. Each stanza's P/B is its total mortality."""
+
+    name: str
+    stanzas: tuple[str, ...]
+    start_months: tuple[int, ...]
+    growth_k: float
+    maturity_weight: float
+    """Weight at maturity over asymptotic weight."""
+    leading: int = -1
+    """The position of the stanza whose biomass and Q/B are inputs."""
+    accumulation_rate: float = 0.0
+    recruitment_power: float = 1.0
+
+    def __post_init__(self) -> None:
+        owner, starts = f"species {self.name!r}", self.start_months
+        _require(len(starts) == len(self.stanzas) >= 2, owner, "needs two or more stanzas")
+        rising = starts[0] == 0 and all(a < b for a, b in pairwise(starts))
+        _require(rising, owner, "its stanzas must start at month 0 and then at rising ages")
+        _require(starts[1] >= 2, owner, "its first stanza must last two months or more")
+        _require(starts[-1] <= 388, owner, "its last stanza must start by month 388")
+        _require(0 < self.growth_k < 4, owner, "von Bertalanffy K must be above 0 and below 4")
+        _require(0 <= self.maturity_weight < 1, owner, "Wmat/Winf must be in [0, 1)")
+        _require(self.recruitment_power >= 0, owner, "recruitment power must be 0 or more")
+
+    @property
+    def ages(self) -> tuple[str, ...]:
+        """Each stanza's ages in years, as tables name them.
+
+        >>> Species("snapper", ("a", "b", "c"), (0, 12, 36), 0.2, 0.1).ages
+        ('0', '1-2', '3+')
+        """
+        starts = self.start_months
+        if any(start % 12 for start in starts):
+            spans = [f"{start}-{end - 1}mo" for start, end in pairwise(starts)]
+            return (*spans, f"{starts[-1]}mo+")
+        years = [start // 12 for start in starts]
+        spans = [f"{a}" if b == a + 1 else f"{a}-{b - 1}" for a, b in pairwise(years)]
+        return (*spans, f"{years[-1]}+")
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """A fleet's baseline catches by group. Discards are those that die."""
+
+    name: str
+    landings: Mapping[str, float] = field(default_factory=dict)
+    discards: Mapping[str, float] = field(default_factory=dict)
+    discard_fate: Mapping[str, float] = field(default_factory=dict)
+    prices: Mapping[str, float] = field(default_factory=dict)
+    """By group, where they differ from 1. Only their ratios matter."""
+    effort_power: float = 1.0
+    min_depth_m: float = 0.0
+    max_depth_m: float = math.inf
+
+    def __post_init__(self) -> None:
+        owner = f"fleet {self.name!r}"
+        _require_amounts(owner, "landings", self.landings)
+        _require_amounts(owner, "discards", self.discards)
+        _require_amounts(owner, "the price", self.prices)
+        _require_fate(owner, self.discard_fate)
+        _require(0 <= self.effort_power <= 10, owner, "effort_power must be from 0 to 10")
+        _require(self.min_depth_m < self.max_depth_m, owner, "its depth range is empty")
+
+
+@dataclass(frozen=True)
+class FoodWeb:
+    """Groups, the species that some of them form, and fleets. ``name`` appears in messages."""
+
+    name: str
+    groups: tuple[Group, ...]
+    species: tuple[Species, ...] = ()
+    fleets: tuple[Fleet, ...] = ()
+
+    def __post_init__(self) -> None:
+        stanzas = [stanza for species in self.species for stanza in species.stanzas]
+        self._require_unique("group", self.names)
+        self._require_unique("fleet", [fleet.name for fleet in self.fleets])
+        self._require_unique("species", [species.name for species in self.species])
+        self._require_unique("stanza", stanzas)
+        self._require_kind("stanzas", stanzas, "consumer")
+        for group in self.groups:
+            self._require_kind(f"diet of {group.name!r}", [*group.diet, *group.vulnerabilities])
+            self._require_kind(f"detritus fate of {group.name!r}", group.detritus_fate, "detritus")
+        for fleet in self.fleets:
+            caught = [*fleet.landings, *fleet.discards]
+            self._require_kind(f"catch of {fleet.name!r}", caught, "consumer", "producer")
+            self._require_kind(f"discard fate of {fleet.name!r}", fleet.discard_fate, "detritus")
+
+    @property
+    def names(self) -> list[str]:
+        return [group.name for group in self.groups]
+
+    def with_feeding_time_rate(self, rate: float) -> "FoodWeb":
+        """The same web with one feeding-time adjustment rate for every group."""
+        groups = (replace(g, ecosim=replace(g.ecosim, feeding_time_rate=rate)) for g in self.groups)
+        return replace(self, groups=tuple(groups))
+
+    def _require_unique(self, what: str, names: list[str]) -> None:
+        for name, count in Counter(names).items():
+            _require(count == 1, self.name, f"the {what} {name!r} appears {count} times")
+
+    def _require_kind(self, place: str, names: Iterable[str], *kinds: Kind) -> None:
+        kind_of = {group.name: group.kind for group in self.groups}
+        for name in names:
+            if name not in kind_of:
+                raise InputError(f"{self.name}: {place}: no group {name!r}{suggest(name, kind_of)}")
+            cause = f"{place}: {name!r} must be {' or '.join(kinds)}"
+            _require(not kinds or kind_of[name] in kinds, self.name, cause)
