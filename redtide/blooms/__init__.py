@@ -1,0 +1,1 @@
+"""Samples and satellite images, turned into monthly maps of cells per litre."""

@@ -1,0 +1,173 @@
+"""One month's map: a surface through the samples, clipped to the bloom's footprint."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import shapely
+import xarray as xr
+from shapely.geometry.base import BaseGeometry
+
+from redtide.arrays import Floats
+from redtide.blooms.footprint import Footprint, find_footprint
+from redtide.blooms.kriging import MAX_GLOBAL_SITES, NEIGHBOURS
+from redtide.blooms.method import MapMethod
+from redtide.blooms.pixels import pixels_of
+from redtide.blooms.projection import Projection
+from redtide.blooms.record import HIGH_CELLS_PER_L, MonthRecord, Status
+from redtide.blooms.sites import month_sites
+from redtide.blooms.surface import Fit, Surface, fit_surface
+from redtide.blooms.variogram import SampleVariogram, Variogram, longest_range_km
+from redtide.grid import Grid
+
+PAPER_METHOD = MapMethod()
+
+
+@dataclass(frozen=True, eq=False)
+class MonthMap:
+    """A month's map, with the outline that it was clipped to and the account of both."""
+
+    cells_per_l: Floats
+    """Shape (lat, lon). Land is NaN and no bloom is 0. A month that is unknown is all NaN."""
+    footprint: BaseGeometry
+    """A multipolygon in lon/lat, cut to the region; empty when there is none."""
+    record: MonthRecord
+
+
+@dataclass(frozen=True, eq=False)
+class MonthSurface:
+    """A month's surface before clipping, on the fine ``grid``, with NaN on land."""
+
+    grid: Grid
+    cells_per_l: Floats
+    sample_variogram: SampleVariogram | None
+    variogram: Variogram | None
+
+
+def map_month(
+    sites: pd.DataFrame,
+    images: Mapping[str, xr.DataArray],
+    grid: Grid,
+    method: MapMethod = PAPER_METHOD,
+) -> MonthMap:
+    """Map one month's site maxima (``lat, lon, cells_per_l``; maybe none) onto ``grid``.
+
+    ``images`` holds whichever the month has of ``"nflh"`` (mW cm-2 um-1 sr-1) and ``"viirs"``
+    (above 0 is bloom): (lat, lon) arrays on evenly spaced centres, north first, NaN for no value.
+
+    Here the satellite sees a bloom over the western cell alone:
+
+    >>> grid = Grid(-84.0, 28.0, 0.5, 0.5, np.array([[30.0, 20.0, np.nan]]))
+    >>> sites = pd.DataFrame({"lat": [27.7], "lon": [-83.5], "cells_per_l": [5000.0]})
+    >>> nflh = xr.DataArray([[0.03, 0.01], [0.0, 0.0]],
+    ...                     coords={"lat": [27.75, 27.25], "lon": [-83.75, -83.25]})
+    >>> month = map_month(sites, {"nflh": nflh}, grid, MapMethod(surface="idw"))
+    >>> month.cells_per_l, month.record.status
+    (array([[5000.,    0.,   nan]]), 'idw')
+    """
+    sites = month_sites(sites, method.region)
+    pixels = pixels_of(grid, method.resolution_km, method.region)
+    unknown, zero = np.full(grid.shape, np.nan), np.where(grid.water, 0.0, np.nan)
+    if sites.empty:
+        return MonthMap(unknown, shapely.MultiPolygon(), MonthRecord("not_observed"))
+
+    footprint = find_footprint(sites, images, pixels, method)
+    outline = footprint.outline if footprint else shapely.MultiPolygon()
+    share = pixels.share_inside(outline)
+    quiet = _why_quiet(sites, method)
+    record = _site_record(quiet or "no_footprint", sites, method)
+    if footprint:
+        record = _with_footprint(record, footprint, pixels.water_km2(share), sites)
+    if quiet:
+        return MonthMap(zero, outline, record)
+    if footprint is None:
+        return MonthMap(unknown, outline, record)
+    if not share.any():
+        return MonthMap(zero, outline, replace(record, status="empty_footprint"))
+
+    surface = _surface(sites, method)
+    values = np.zeros(share.shape)
+    values[share > 0] = surface(pixels.xy_km[share > 0])
+    record = _with_fit(record, surface.fit)
+    if record.status == "kriged":
+        capped_km2 = pixels.water_km2(share * (values == record.max_cells_per_l))
+        record = replace(record, capped_share=capped_km2 / pixels.water_km2(share))
+    cells_per_l = np.where(grid.water, pixels.cell_means(values * share), np.nan)
+    return MonthMap(cells_per_l, outline, record)
+
+
+def month_surface(
+    sites: pd.DataFrame, grid: Grid, method: MapMethod = PAPER_METHOD
+) -> MonthSurface | None:
+    """The surface that `map_month` clips, over all the water in the region, with its variograms.
+
+    None for a month whose samples give no surface: ``not_observed``, ``no_cells`` or
+    ``too_few_sites``.
+    """
+    sites = month_sites(sites, method.region)
+    if _why_quiet(sites, method):
+        return None
+    pixels = pixels_of(grid, method.resolution_km, method.region)
+    surface = _surface(sites, method)
+    values = np.full(pixels.grid.shape, np.nan)
+    values[pixels.water] = surface(pixels.xy_km[pixels.water])
+    return MonthSurface(pixels.grid, values, surface.fit.sample, surface.fit.variogram)
+
+
+def _why_quiet(sites: pd.DataFrame, method: MapMethod) -> Status | None:
+    counts = sites["cells_per_l"].to_numpy()
+    if not counts.any():
+        return "no_cells"
+    if method.surface == "kriging" and (counts >= method.min_cells_per_l).sum() < method.min_sites:
+        return "too_few_sites"
+    return None
+
+
+def _surface(sites: pd.DataFrame, method: MapMethod) -> Surface:
+    xy_km = Projection.for_region(method.region).to_km(sites[["lon", "lat"]].to_numpy())
+    return fit_surface(xy_km, sites["cells_per_l"].to_numpy(), method)
+
+
+def _site_record(status: Status, sites: pd.DataFrame, method: MapMethod) -> MonthRecord:
+    counts = sites["cells_per_l"].to_numpy()
+    return MonthRecord(
+        status,
+        sites=counts.size,
+        positive_sites=int((counts > 0).sum()),
+        threshold_sites=int((counts >= method.min_cells_per_l).sum()),
+        max_cells_per_l=float(counts.max()),
+        high_sites=int((counts >= HIGH_CELLS_PER_L).sum()),
+    )
+
+
+def _with_footprint(
+    record: MonthRecord, footprint: Footprint, area_km2: float, sites: pd.DataFrame
+) -> MonthRecord:
+    high = sites[["lon", "lat"]].to_numpy()[sites["cells_per_l"].to_numpy() >= HIGH_CELLS_PER_L]
+    missed = ~shapely.intersects_xy(footprint.outline, *high.T)
+    return replace(
+        record,
+        footprint_source=footprint.source,
+        footprint_km2=area_km2,
+        no_satellite_share=footprint.no_satellite_share,
+        high_sites_missed_share=float(missed.mean()) if missed.size else None,
+    )
+
+
+def _with_fit(record: MonthRecord, fit: Fit) -> MonthRecord:
+    if fit.variogram is None or fit.sample is None:
+        return replace(record, status=fit.status)
+    return replace(
+        record,
+        status=fit.status,
+        variogram_model=fit.variogram.model,
+        nugget=fit.variogram.nugget,
+        partial_sill=fit.variogram.partial_sill,
+        range_km=fit.variogram.range_km,
+        kappa=fit.variogram.kappa,
+        weighted_error=fit.sample.weighted_error(fit.variogram),
+        range_at_limit=fit.variogram.range_km >= longest_range_km(fit.sample),
+        ill_conditioned_fits=fit.ill_conditioned_fits,
+        neighbours=NEIGHBOURS if record.sites > MAX_GLOBAL_SITES else record.sites,
+    )

@@ -1,0 +1,76 @@
+"""The fine grid on which surfaces are predicted and clipped, and the way back to model cells."""
+
+import logging
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from rasterio.features import rasterize
+from rasterio.transform import Affine
+from shapely.geometry.base import BaseGeometry
+
+from redtide.arrays import Bools, Floats
+from redtide.blooms.projection import Projection
+from redtide.errors import InputError
+from redtide.grid import Grid
+from redtide.region import Region
+
+log = logging.getLogger(__name__)
+
+MAX_PIXELS = 2_000_000
+_SUBPIXELS = 10  # along each side of a pixel, to measure the share of it that a polygon covers
+
+
+@dataclass(frozen=True, eq=False)
+class Pixels:
+    """A model grid whose cells are cut into ``parts`` by ``parts`` pixels."""
+
+    grid: Grid
+    parts: int
+    water: Bools
+    """The pixels (lat, lon) that are water and have their centre in the region."""
+    xy_km: Floats
+    """The projected centres, with shape (lat, lon, 2)."""
+
+    def share_inside(self, outline: BaseGeometry) -> Floats:
+        """The share of each water pixel that a lon/lat polygon covers; 0 on other pixels."""
+        if outline.is_empty:
+            return np.zeros(self.grid.shape)
+        grid, n = self.grid, _SUBPIXELS
+        rows, columns = grid.shape
+        transform = Affine(grid.dlon / n, 0, grid.west, 0, -grid.dlat / n, grid.north)
+        inside = rasterize([outline], (rows * n, columns * n), transform=transform, dtype="uint8")
+        strips = inside.reshape(rows, n, -1).sum(axis=1, dtype=np.uint8)
+        return np.where(self.water, strips.reshape(rows, columns, n).sum(axis=2) / n**2, 0.0)
+
+    def water_km2(self, share: Floats | Bools) -> float:
+        """The area of water that a share of each pixel adds up to."""
+        return float((share * self.grid.area_km2)[self.water].sum())
+
+    def cell_means(self, values: Floats) -> Floats:
+        """Pixel values averaged by area over each whole model cell."""
+        blocks = (self.grid.shape[0] // self.parts, self.parts, -1, self.parts)
+        area = self.grid.area_km2.reshape(blocks)
+        means: Floats = (values.reshape(blocks) * area).sum(axis=(1, 3)) / area.sum(axis=(1, 3))
+        return means
+
+
+@lru_cache(maxsize=2)
+def pixels_of(grid: Grid, resolution_km: float, region: Region) -> Pixels:
+    """Cut the cells of ``grid`` into the whole number of pixels nearest to ``resolution_km``."""
+    parts = max(round(float(np.sqrt(grid.area_km2.mean())) / resolution_km), 1)
+    count = grid.depth_m.size * parts**2
+    if count > MAX_PIXELS:
+        raise InputError(
+            f"at resolution_km = {resolution_km:g} the grid has {count:,} pixels, over the limit "
+            f"of {MAX_PIXELS:,}: raise resolution_km or use a smaller grid"
+        )
+    fine = grid.split(parts)
+    lon, lat = np.meshgrid(fine.lon, fine.lat)
+    water = fine.water & region.contains(lon, lat)
+    if not water.any():
+        raise InputError(f"the grid has no water in the region {region.bounds}: set the region")
+    if (outside := 1 - water.sum() / fine.n_water) > 0:
+        log.warning("%.2g%% of the grid's water is outside the region: no bloom", 100 * outside)
+    xy_km = Projection.for_region(region).to_km(np.column_stack([lon.ravel(), lat.ravel()]))
+    return Pixels(fine, parts, water, xy_km.reshape(*fine.shape, 2))

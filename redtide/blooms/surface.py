@@ -1,0 +1,87 @@
+"""Surfaces of cells per litre, fitted to one month's sites."""
+
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+import numpy as np
+
+from redtide.arrays import Floats
+from redtide.blooms.idw import inverse_distance
+from redtide.blooms.kriging import is_well_conditioned, krige
+from redtide.blooms.method import MapMethod, Solver
+from redtide.blooms.variogram import (
+    FitError,
+    SampleVariogram,
+    Variogram,
+    ranked_fits,
+    sample_variogram,
+)
+
+
+@dataclass(frozen=True)
+class Fit:
+    """How a surface came about."""
+
+    status: Literal["kriged", "idw", "fit_failed"]
+    sample: SampleVariogram | None = None
+    variogram: Variogram | None = None
+    ill_conditioned_fits: int | None = None
+    """How many better-fitting variograms were passed over."""
+
+
+class Surface(Protocol):
+    """Cells per litre at any positions (n, 2), in km."""
+
+    @property
+    def fit(self) -> Fit: ...
+
+    def __call__(self, targets_km: Floats) -> Floats: ...
+
+
+def fit_surface(xy_km: Floats, cells_per_l: Floats, method: MapMethod) -> Surface:
+    """The surface that ``method`` names, through the counts at distinct sites (site, 2)."""
+    if method.surface == "idw":
+        return InverseDistanceSurface(xy_km, cells_per_l, Fit("idw"))
+    return KrigedSurface(xy_km, cells_per_l, _fit_logs(xy_km, np.log1p(cells_per_l)), method.solver)
+
+
+@dataclass(frozen=True, eq=False)
+class InverseDistanceSurface:
+    """Inverse distance weighting of the raw counts."""
+
+    xy_km: Floats
+    cells_per_l: Floats
+    fit: Fit
+
+    def __call__(self, targets_km: Floats) -> Floats:
+        return inverse_distance(self.xy_km, self.cells_per_l, targets_km)
+
+
+@dataclass(frozen=True, eq=False)
+class KrigedSurface:
+    """Ordinary kriging of ln(count + 1), transformed back and held from 0 to the largest count."""
+
+    xy_km: Floats
+    cells_per_l: Floats
+    fit: Fit
+    solver: Solver
+
+    def __call__(self, targets_km: Floats) -> Floats:
+        logs = np.log1p(self.cells_per_l)
+        if self.fit.variogram is None:
+            predicted = np.full(len(targets_km), logs.mean())  # what a pure nugget predicts
+        else:
+            predicted = krige(self.xy_km, logs, self.fit.variogram, targets_km, self.solver)
+        counts = np.expm1(np.clip(predicted, 0.0, logs.max()))
+        return np.where(predicted >= logs.max(), self.cells_per_l.max(), counts)
+
+
+def _fit_logs(xy_km: Floats, logs: Floats) -> Fit:
+    sample = sample_variogram(xy_km, logs)
+    try:
+        fits = ranked_fits(sample)
+    except FitError:
+        return Fit("fit_failed", sample)
+    # The list ends with the pure nugget, which can always be solved.
+    rank = next(i for i, fit in enumerate(fits) if is_well_conditioned(xy_km, fit))
+    return Fit("kriged", sample, fits[rank], rank)
