@@ -30,7 +30,8 @@ def read_nodes(path: Path) -> Floats:
     column = round((WEST + 360) * NODES_PER_DEGREE)
     with netCDF4.Dataset(path) as file:
         elevation = file["ROSE"][row : row + NODE_LAT.size, column : column + NODE_LON.size]
-    return np.maximum(-np.asarray(elevation, dtype=float)[::-1], 0.0)
+    depth: Floats = np.maximum(-np.asarray(elevation, dtype=float)[::-1], 0.0)
+    return depth
 
 
 def without_coastal_filler(depth: Floats) -> Floats:

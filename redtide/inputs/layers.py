@@ -1,167 +1,182 @@
-"""Points in GeoJSON, GeoPackages and shapefiles as tables of strings, indexed by feature from 1."""
+"""The model's grid and the layers on it: depth, exclusion, rugosity and habitat maps."""
 
-import json
 import logging
+import re
+from collections import Counter
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from redtide.arrays import Floats
 from redtide.errors import InputError
-from redtide.inputs.sample_columns import find_columns, role_of
-from redtide.inputs.tables import IsHeader, check_shape, decode, read_bytes, tabulate
-from redtide.inputs.values import cell_text
+from redtide.grid import Grid
+from redtide.inputs.raster_window import Raster, Request, check_size
+from redtide.inputs.rasters import read_raster
+from redtide.inputs.regrid import (
+    covered_share,
+    evenly_spaced,
+    fill_water,
+    grid_bounds,
+    grid_edges,
+    has_edges,
+    note_regridding,
+    regrid,
+)
 
-logger = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 
-_POSITION = {"lat": "latitude", "lon": "longitude"}
-# What a shapefile's ten letters leave of HABSOS's names.
-_CUT_NAMES = {"CELLCOUNT_": "CELLCOUNT_UNIT", "CELLCOUN_1": "CELLCOUNT_QA"}
-
-
-def read_layers(path: Path, source: str, is_header: IsHeader) -> dict[str, pd.DataFrame]:
-    """Every layer of a GeoPackage or shapefile that has the header, by name."""
-    import pyogrio
-    from pyogrio.errors import DataLayerError, DataSourceError
-
-    tables = {}
-    try:
-        for layer, geometry_type in pyogrio.list_layers(path):
-            info = pyogrio.read_info(path, layer=layer)
-            fields = list(info["fields"])
-            if is_header(_with_position(fields) if geometry_type else fields):
-                check_shape(info["features"], len(fields), source)
-                tables[layer] = _read_layer(path, layer, fields, info["features"], source)
-            else:
-                logger.info(
-                    "%s, layer %r: skipped, as it lacks the expected columns", source, layer
-                )
-    except (DataLayerError, DataSourceError, UnicodeDecodeError) as error:
-        raise InputError(f"{source}: is damaged or incomplete ({error})") from error
-    return tables
+MAX_GRID_CELLS = 250_000
+DEEPEST_SEA_M = 11_100
+LEAST_BUILT_IN_COVER = 0.8
+_HALF = 0.5 - 1e-3  # the southern half of a cell is a little larger than the northern one
 
 
-def _read_layer(
-    path: Path, layer: str, fields: list[str], n_features: int, source: str
-) -> pd.DataFrame:
-    import shapely
-    from pyogrio.raw import read
-
-    restored = _CUT_NAMES if "CELLCOUNT" in map(str.upper, fields) else {}
-    names = {field: restored.get(field.upper(), field) for field in fields}
-    wanted = [field for field in fields if role_of(names[field])]
-    meta, _, wkb, columns = read(path, layer=layer, columns=wanted, datetime_as_string=True)
-    if len(columns[0]) != n_features:
-        logger.warning(
-            "%s: only %d of %d features are there to read", source, len(columns[0]), n_features
-        )
-    rows = enumerate(([cell_text(value) for value in row] for row in zip(*columns, strict=True)), 1)
-    table = tabulate([names[field] for field in meta["fields"]], rows, source)
-    if wkb is None:
-        return table
-    shapes = shapely.from_wkb(wkb, on_invalid="ignore")
-    is_point = shapely.get_num_coordinates(shapes) == 1
-    points = np.full((len(shapes), 2), np.nan)
-    points[is_point] = shapely.get_coordinates(shapes[is_point])
-    return _add_positions(table, points, meta["crs"], source)
+def built_in(name: str) -> Path:
+    """A file of the default grid: beside the package in a checkout, inside it when installed."""
+    package = Path(__file__).parents[1]
+    checkout = package.parent / "grids" / name
+    return checkout if checkout.is_file() else package / "grids" / name
 
 
-def read_geojson(path: Path, source: str, is_header: IsHeader) -> dict[str, pd.DataFrame]:
-    """The one layer of a GeoJSON file or of an ArcGIS query's JSON, if it has the header.
+def read_grid(depth: Path | None = None, exclusion: Path | None = None) -> Grid:
+    """The grid of a depth layer in metres, by default the built-in West Florida Shelf.
 
-    GDAL is not used, because it rewrites text that looks like a date and follows links.
+    Cells that are at least half covered by the 1s of ``exclusion`` become land.
     """
-    fields: dict[str, None] = {}
+    path = depth or built_in("depth_10min.asc")
+    variables = ("depth", "elevation", "bathymetry", "altitude", "z")
+    raster = _read_layer(path, Request(None, variables, max_values=MAX_GRID_CELLS))
+    lon, lat = edges = evenly_spaced(raster)
+    check_size(path, (lon.size - 1) * (lat.size - 1), MAX_GRID_CELLS, "cells once evenly spaced")
+    depth_m = _depth_m(raster)
+    if not has_edges(raster, edges):
+        log.info("%s: its axes are irregular, so it is regridded by area to even cells", path)
+        water = covered_share(raster, np.isfinite(depth_m[0]), edges)
+        mean = regrid(replace(raster, values=depth_m), edges).values
+        depth_m = np.where(water >= _HALF, mean, np.nan)
+    if np.isnan(depth_m).all():
+        raise InputError(f"{path}: the grid has no water: every cell is 0, land or no-data")
+    dlon, dlat = (lon[-1] - lon[0]) / (lon.size - 1), (lat[0] - lat[-1]) / (lat.size - 1)
+    grid = Grid(float(lon[0]), float(lat[0]), float(dlon), float(dlat), depth_m[0])
+    return grid if exclusion is None else _exclude(exclusion, grid)
 
-    def shrink_feature(item: dict[str, Any]) -> object:
-        """Keep only what is needed of a feature as soon as it is parsed, to spare memory."""
-        properties = item.get("properties", item.get("attributes"))
-        if not isinstance(properties, dict):
-            properties = {}
-        if item.get("type") != "Feature" and "attributes" not in item:
-            return item
-        fields.update(dict.fromkeys(properties))
-        kept = {name: value for name, value in properties.items() if role_of(name)}
-        return kept, _point(item.get("geometry"))
 
-    try:
-        document = json.loads(decode(read_bytes(path), source), object_hook=shrink_feature)
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{source}: is not valid JSON, or is cut off ({error})") from error
-    if isinstance(document, tuple):
-        document = {"features": [document]}
-    features = document.get("features") if isinstance(document, dict) else None
-    if not isinstance(features, list) or not all(isinstance(item, tuple) for item in features):
-        raise InputError(f"{source}: is JSON, but not a collection of GeoJSON features")
-    if document.get("exceededTransferLimit") or _at(
-        document, "properties", "exceededTransferLimit"
-    ):
-        logger.warning("%s: is only one page of a longer reply from its server", source)
-    if not is_header(_with_position(list(fields))):
-        return {}
-    names = [name for name in fields if role_of(name)]
-    rows = enumerate(([cell_text(kept.get(name)) for name in names] for kept, _ in features), 1)
-    points = np.array([point for _, point in features])
-    crs = (
-        _at(document, "crs", "properties", "name")
-        or _at(document, "spatialReference", "latestWkid")
-        or _at(document, "spatialReference", "wkid")
+def _read_layer(path: Path, request: Request) -> Raster:
+    raster = read_raster(path, request)
+    if len(raster.values) != 1:
+        raise InputError(f"{path}: expected one layer, but it has {len(raster.values)}")
+    return raster
+
+
+def _depth_m(raster: Raster) -> Floats:
+    """Depths above 0, with NaN on land."""
+    if re.fullmatch(r"ft|f(ee|oo)t|fathoms?|km", raster.units.lower()):
+        raise InputError(f"{raster.path}: depths are in {raster.units}. Convert them to metres")
+    values = raster.values
+    if _is_elevation(raster):
+        log.info("%s: read as elevation, with the sea below 0", raster.path)
+        values = -values
+    if (values > DEEPEST_SEA_M).any():
+        raise InputError(
+            f"{raster.path}: a depth of {np.nanmax(values):g} m is deeper than any sea. "
+            "If this marks missing data, declare it as the file's no-data value"
+        )
+    return np.where(values > 0, values, np.nan)
+
+
+def _is_elevation(raster: Raster) -> bool:
+    above, below = raster.values[raster.values > 0], -raster.values[raster.values < 0]
+    if not (above.size and below.size):
+        return bool(below.size)
+    if raster.positive in ("up", "down"):
+        return raster.positive == "up"
+    if below.min() == below.max() and (above.min() < above.max() or below[0] >= 999):
+        log.info("%s: its one negative value, %g, is taken to mark land", raster.path, -below[0])
+        return False
+    # Off a low coast, the sea both reaches further from sea level and has the larger volume.
+    elevation = bool(below.max() > above.max())
+    if elevation != (below.sum() > above.sum()):
+        raise InputError(
+            f"{raster.path}: values run from {-below.max():g} to {above.max():g}, and which sign "
+            "is the sea cannot be told. Set the land to no-data"
+        )
+    log.warning(
+        "%s: values run from %g to %g; the %s ones are taken as the sea. "
+        "If that is wrong, set the land to no-data",
+        raster.path,
+        -below.max(),
+        above.max(),
+        "negative" if elevation else "positive",
     )
-    crs = 3857 if crs == 102100 else crs  # Esri's code for Web Mercator
-    return {"": _add_positions(tabulate(names, rows, source), points, crs, source)}
+    return elevation
 
 
-def _at(item: object, *keys: str) -> Any:
-    for key in keys:
-        item = item.get(key) if isinstance(item, dict) else None
-    return item
+def _exclude(path: Path, grid: Grid) -> Grid:
+    raster = _read_layer(path, Request(grid_bounds(grid), ("exclusion", "excluded", "mask")))
+    flags = np.nan_to_num(raster.values[0])
+    if (other := flags[(flags != 0) & (flags != 1)]).size:
+        raise InputError(
+            f"{path}: it holds {other[0]:g}, but an exclusion layer has 1 in the cells to leave "
+            "out, and 0 or no-data in the rest"
+        )
+    edges = grid_edges(grid)
+    if not has_edges(raster, edges):
+        note_regridding(path, raster)
+    excluded = grid.water & (covered_share(raster, flags == 1, edges) >= _HALF)
+    if excluded.sum() == grid.n_water:
+        raise InputError(f"{path}: it excludes every water cell. 1 marks the cells to leave out")
+    log.info("%s: %d of %d water cells are excluded", path, excluded.sum(), grid.n_water)
+    return grid.without(excluded)
 
 
-def _point(geometry: object) -> tuple[float, float]:
-    match geometry:
-        case (
-            {"coordinates": [int() | float() as x, int() | float() as y, *_]}
-            | {"coordinates": [[int() | float() as x, int() | float() as y, *_]]}
-            | {"x": int() | float() as x, "y": int() | float() as y}
-        ):
-            return x, y
-    return np.nan, np.nan
+def read_rugosity(path: Path | None, grid: Grid) -> Floats | None:
+    """Rugosity in metres on the water cells, from ``path`` or else from the built-in layer.
 
-
-def _with_position(fields: list[str]) -> list[str]:
-    return [*fields, *_POSITION.values()]
-
-
-def _add_positions(table: pd.DataFrame, points: Floats, crs: Any, source: str) -> pd.DataFrame:
-    """Take the position from the geometry wherever the attributes give none."""
-    columns = find_columns(list(table.columns), source)
-    lat, lon = (columns.get(role, name) for role, name in _POSITION.items())
-    table = table.assign(**{name: "" for name in (lat, lon) if name not in table}).astype(object)
-    points = points[table.index - 1]
-    is_needed = ((table[lat] == "") | (table[lon] == "")) & np.isfinite(points).all(axis=1)
-    if is_needed.any():
-        degrees = _to_degrees(points[is_needed], crs, source)
-        table.loc[is_needed, lon] = [str(value) for value in degrees[:, 0].tolist()]
-        table.loc[is_needed, lat] = [str(value) for value in degrees[:, 1].tolist()]
-    return table
-
-
-def _to_degrees(points: Floats, crs: Any, source: str) -> Floats:
-    from pyproj import Transformer
-    from pyproj.exceptions import ProjError
-
-    if not crs:
-        if np.median(np.abs(points)) > 360:
-            raise InputError(
-                f"{source}: the points are not in degrees, and no coordinate system is given "
-                "(a shapefile needs its .prj file)"
+    The result is None if the built-in layer does not cover the grid.
+    """
+    if path is not None:
+        raster = _read_layer(path, Request(grid_bounds(grid), ("rugosity",)))
+        raster.refuse_negatives("rugosity")
+        source: object = path
+    else:
+        raster = _read_layer(built_in("rugosity_10min.asc"), Request(None, ()))
+        source = "the built-in rugosity layer"
+        cover = np.isfinite(regrid(raster, grid_edges(grid)).values[0, grid.water]).mean()
+        if cover < LEAST_BUILT_IN_COVER:
+            log.warning(
+                "%s covers only %.0f%% of the grid's water cells, so rugosity is not used. "
+                "Supply a rugosity layer for this grid",
+                source,
+                100 * cover,
             )
-        return points
-    try:
-        transformer = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-    except ProjError as error:
-        raise InputError(f"{source}: its coordinate system cannot be used ({error})") from error
-    # Eight decimals are a millimetre; beyond them is only the projection's rounding error.
-    return np.column_stack(transformer.transform(points[:, 0], points[:, 1])).round(8)
+            return None
+    rugosity: Floats = _on_water(raster, grid, source)[0]
+    return rugosity
+
+
+def read_habitat_maps(path: Path, grid: Grid) -> dict[str, Floats]:
+    """Each group's values on the water cells, from a netCDF file of (group, lat, lon)."""
+    raster = read_raster(path, Request(grid_bounds(grid), ("habitat", "capacity", "biomass")))
+    if not (raster.names and all(raster.names)):
+        raise InputError(
+            f"{path}: habitat maps need the dimensions (group, lat, lon), with every group's name "
+            "in the group coordinate"
+        )
+    name, count = Counter(raster.names).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{path}: the group {name!r} has {count} maps")
+    raster.refuse_negatives("habitat")
+    return dict(zip(raster.names, _on_water(raster, grid, path), strict=True))
+
+
+def _on_water(raster: Raster, grid: Grid, source: object) -> Floats:
+    edges = grid_edges(grid)
+    layers = regrid(raster, edges).values
+    empty = np.isnan(layers[:, grid.water]).all(axis=1)
+    if empty.any():
+        place = f", {raster.names[empty.argmax()]}" if len(layers) > 1 else ""
+        raise InputError(f"{source}{place}: it has no value on any water cell of the grid")
+    if not has_edges(raster, edges):
+        note_regridding(source, raster)
+    return fill_water(layers, grid, source)

@@ -79,7 +79,7 @@ def units_from_range(values: Floats) -> str | None:
     valid = values[~np.isnan(values)]
     if valid.size < _LEAST_PIXELS:
         return None
-    median, p99 = np.percentile(valid, [50, 99])
+    median, p99 = np.percentile(valid, [50, 99], overwrite_input=True)
     if p99 >= _LEAST_P99_IN_WATTS:
         return WATTS
     if p99 <= _MOST_P99_IN_MILLIWATTS and median <= _MOST_MEDIAN_IN_MILLIWATTS:

@@ -11,7 +11,7 @@ import xarray as xr
 from redtide.arrays import Floats
 from redtide.errors import InputError
 from redtide.grid import Grid
-from redtide.inputs.raster_window import MAX_VALUES, Raster, check_size
+from redtide.inputs.raster_window import MAX_VALUES, Raster, Request, check_size
 from redtide.inputs.rasters import layer_dates, read_raster
 from redtide.inputs.regrid import (
     fill_water,
@@ -40,7 +40,7 @@ def read_maps(path: Path, grid: Grid) -> xr.DataArray:
     sources: dict[str, Path] = {}
     noted = False
     for file in map_files(path):
-        raster = read_raster(file, grid_bounds(grid), ("cells_per_l",))
+        raster = read_raster(file, Request(grid_bounds(grid), ("cells_per_l",)))
         months = [span.month for span in layer_dates(raster)]
         _check_counts(raster)
         check_size(path, (len(maps) + len(months)) * grid.water.size, MAX_VALUES, "values in all")

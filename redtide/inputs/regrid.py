@@ -1,11 +1,14 @@
 """Move layers from one lon/lat grid to another by area, and fill the cells left empty."""
 
 import logging
+import math
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from redtide.arrays import Floats, Ints
+from redtide.arrays import Bools, Floats
 from redtide.grid import Grid
 from redtide.inputs.raster_window import (
     MAX_AXIS_CELLS,
@@ -62,29 +65,35 @@ def regrid(raster: Raster, edges: Edges) -> Raster:
     """The mean by area of the values in each new cell, or NaN if it has none."""
     if has_edges(raster, edges):
         return replace(raster, lon_edges=edges[0], lat_edges=edges[1])
-    valid = ~np.isnan(raster.values)
-    total = area_sum(replace(raster, values=np.where(valid, raster.values, 0.0)), edges)
-    covered = area_sum(replace(raster, values=valid.astype(float)), edges)
-    total /= np.where(covered > 0, covered, np.nan)
-    return replace(raster, values=total, lon_edges=edges[0], lat_edges=edges[1])
-
-
-def area_sum(raster: Raster, edges: Edges) -> Floats:
-    """For each new cell, the sum of each value times the share of the cell that it covers."""
     shape = (len(raster.values), edges[1].size - 1, edges[0].size - 1)
-    check_size(raster.path, shape[0] * shape[1] * shape[2], MAX_VALUES, "values once regridded")
+    check_size(raster.path, math.prod(shape), MAX_VALUES, "values once regridded")
+    area_sum = _area_sum(raster, edges)
+    means = np.full(shape, np.nan)
+    for mean, values in zip(means, raster.values, strict=True):
+        valid = ~np.isnan(values)
+        covered = area_sum(valid)
+        np.divide(area_sum(np.where(valid, values, 0.0)), covered, out=mean, where=covered > 0)
+    return replace(raster, values=means, lon_edges=edges[0], lat_edges=edges[1])
+
+
+def covered_share(raster: Raster, cells: Bools, edges: Edges) -> Floats:
+    """The share of each new cell's area that lies in ``cells`` (lat, lon) of the raster."""
+    return _area_sum(raster, edges)(cells)
+
+
+def _area_sum(raster: Raster, edges: Edges) -> Callable[[Floats | Bools], Floats]:
+    """A function that sums a layer over each new cell, weighted by shares of that cell's area."""
     # On a sphere, area is proportional to longitude times the sine of latitude.
     old_lat, new_lat = (np.clip(lat, -90, 90) for lat in (raster.lat_edges, edges[1]))
-    columns = _shares(raster.lon_edges, edges[0])
     rows = _shares(-np.sin(np.radians(old_lat)), -np.sin(np.radians(new_lat)))
-    total = np.empty(shape)
-    for layer, values in zip(total, raster.values, strict=True):
-        layer[:] = _apply(columns, _apply(rows, values, shape[1]).T, shape[2]).T
-    return total
+    columns = _shares(raster.lon_edges, edges[0])
+    return lambda layer: (columns @ (rows @ layer).T).T
 
 
-def _shares(old: Floats, new: Floats) -> tuple[Ints, Ints, Floats]:
-    """Each overlap of two ascending axes: the new cell, the old cell, and its share of the new."""
+def _shares(old: Floats, new: Floats) -> Any:
+    """A sparse matrix of the share of each new cell in each old one, along ascending edges."""
+    from scipy.sparse import csr_array
+
     # Edges that differ only by rounding would leak a sliver of each value into its neighbour.
     nearest = new[np.searchsorted((new[:-1] + new[1:]) / 2, old)]
     tolerance = ROUNDING * min(np.diff(old).min(), np.diff(new).min())
@@ -93,14 +102,8 @@ def _shares(old: Floats, new: Floats) -> tuple[Ints, Ints, Floats]:
     cuts = cuts[(cuts >= max(old[0], new[0])) & (cuts <= min(old[-1], new[-1]))]
     new_cell = np.searchsorted(new, cuts[:-1], side="right") - 1
     old_cell = np.searchsorted(old, cuts[:-1], side="right") - 1
-    return new_cell, old_cell, np.diff(cuts) / np.diff(new)[new_cell]
-
-
-def _apply(shares: tuple[Ints, Ints, Floats], values: Floats, cells: int) -> Floats:
-    new_cell, old_cell, share = shares
-    total = np.zeros((cells, values.shape[1]))
-    np.add.at(total, new_cell, share[:, None] * values[old_cell])
-    return total
+    share = np.diff(cuts) / np.diff(new)[new_cell]
+    return csr_array((share, (new_cell, old_cell)), shape=(new.size - 1, old.size - 1))
 
 
 def fill_water(layers: Floats, grid: Grid, source: object) -> Floats:

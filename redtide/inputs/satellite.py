@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +20,7 @@ from redtide.inputs.nflh_units import (
     stated_factor,
     units_from_range,
 )
+from redtide.inputs.raster_window import Request
 from redtide.inputs.rasters import layer_dates, read_raster
 from redtide.region import Box
 
@@ -45,7 +45,7 @@ def read_nflh(
     images = MonthlyImages("nflh", MILLIWATTS)
     overruled, doubtful = [], []
     for number, path in enumerate(paths):
-        raster = read_raster(path, bounds, NFLH_VARIABLES)
+        raster = read_raster(path, Request(bounds, NFLH_VARIABLES))
         spans = layer_dates(raster)
         factor = stated_factor(raster) or assumed
         if factor is None:
@@ -55,7 +55,8 @@ def read_nflh(
             overruled.append(path)
         if IN_MILLIWATTS.get(units_from_range(raster.values) or "", factor) != factor:
             doubtful.append(path)
-        images.add(replace(raster, values=raster.values * factor), spans)
+        raster.values[:] *= factor
+        images.add(raster, spans)
     if overruled:
         log.warning("%s: the units in the file are used, not inputs.nflh_units", _name(overruled))
     if doubtful:
@@ -70,7 +71,7 @@ def _judge_units(paths: Sequence[Path], bounds: Box) -> str:
     """The units of those files that state none. A cloudy image follows the clear ones."""
     verdicts: dict[Path, str | None] = {}
     for path in paths:
-        raster = read_raster(path, bounds, NFLH_VARIABLES)
+        raster = read_raster(path, Request(bounds, NFLH_VARIABLES))
         if stated_factor(raster) is None:
             check_is_nflh(raster, layer_dates(raster), IN_MILLIWATTS[WATTS])
             verdicts[path] = units_from_range(raster.values)
@@ -102,8 +103,9 @@ def _name(paths: Sequence[Path]) -> str:
 def read_viirs(paths: Sequence[Path], bounds: Box) -> dict[pd.Period, xr.DataArray]:
     """Each month's frequency of bloom detection, laid out as in :func:`read_nflh`."""
     images = MonthlyImages("detection_frequency", "1")
+    request = Request(bounds, ("frequency", "detection_frequency"), VIIRS_EDGES)
     for path in paths:
-        raster = read_raster(path, bounds, ("frequency", "detection_frequency"), VIIRS_EDGES)
+        raster = read_raster(path, request)
         spans = layer_dates(raster)
         raster.refuse_negatives("a detection frequency")
         if (raster.values > 100).any():
