@@ -5,7 +5,7 @@ import csv
 import logging
 import re
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from pathlib import Path
 from typing import TypeAlias
 
@@ -128,24 +128,28 @@ def tabulate(header: list[str], rows: Iterable[Row], source: str) -> pd.DataFram
     width = len(header)
     lines: list[int] = []
     blocks = [np.empty((0, width), dtype=object)]
+    is_used = np.array(header) != ""
+    n_rows = 0
     remaining = iter(rows)
     while batch := list(islice(remaining, _BATCH_ROWS)):
-        check_shape(len(lines) + len(batch), width, source)
-        cells = np.fromiter(chain.from_iterable(row for _, row in batch), dtype=object)
+        n_rows += len(batch)
+        check_shape(n_rows, width, source)
+        numbers, cells = zip(*batch, strict=True)
         # Equal cells share one string, which saves most of the time and the memory.
-        codes, distinct = pd.factorize(cells)
-        texts = ["" if text.lower() in _MISSING else text for text in map(clean, distinct)]
-        blocks.append(np.array(texts, dtype=object)[codes].reshape(-1, width))
-        lines.extend(line for line, _ in batch)
-    cells = np.concatenate(blocks)
-    del blocks
-    filled = cells != ""
-    # Files that were joined end to end repeat their header.
-    is_data = filled.any(axis=1) & (cells != np.array(header, dtype=object)).any(axis=1)
-    is_used = filled.any(axis=0) | (np.array(header) != "")
+        codes, distinct = pd.factorize(np.fromiter(chain.from_iterable(cells), dtype=object))
+        codes = codes.reshape(-1, width)
+        texts = np.array(
+            ["" if text.lower() in _MISSING else text for text in map(clean, distinct)], object
+        )
+        block, is_filled = texts[codes], (texts != "")[codes]
+        # Files that were joined end to end repeat their header.
+        is_data = is_filled.any(axis=1) & (block != np.array(header, dtype=object)).any(axis=1)
+        is_used |= is_filled.any(axis=0)
+        blocks.append(block[is_data])
+        lines.extend(compress(numbers, is_data))
     return pd.DataFrame(
-        cells[np.ix_(is_data, is_used)],
-        index=pd.Index(lines, dtype="int64", name="line")[is_data],
+        np.concatenate([block[:, is_used] for block in blocks]),
+        index=pd.Index(np.array(lines, dtype=np.int64), name="line"),
         columns=pd.Index(header)[is_used],
         dtype=object,
         copy=False,

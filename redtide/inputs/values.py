@@ -93,3 +93,15 @@ def numbers(table: pd.DataFrame, path: Path) -> pd.DataFrame:
         if text:
             raise InputError(f"{path}, {place(text)} is not a number")
     return pd.DataFrame(values[codes].reshape(cells.shape), table.index, table.columns)
+
+
+def cell_text(value: object) -> str:
+    """A typed cell of a workbook or map layer as text that can be read in only one way.
+
+    >>> [cell_text(value) for value in (None, 8000.0, 1.234)]
+    ['', '8000', '1.2340']
+    """
+    text = "" if value is None else str(value)
+    if isinstance(value, float | np.floating):
+        return text + "0" if text[-4:-3] == "." and "e" not in text else text.removesuffix(".0")
+    return text
