@@ -1,6 +1,5 @@
 """Fleets, spread over the map by a gravity model."""
 
-import logging
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +8,6 @@ from redtide.arrays import Floats
 from redtide.ecospace.habitat import Seascape
 from redtide.ecospace.jit import compiled
 from redtide.foodweb.balance import Balance, by_group
-
-log = logging.getLogger(__name__)
 
 
 class Fleets(NamedTuple):
@@ -44,9 +41,6 @@ def calibrate_fleets(balanced: Balance, seascape: Seascape) -> Fleets:
         power=np.array([fleet.effort_power for fleet in web.fleets], dtype=float),
         total_effort=np.ones(len(web.fleets)),
     )
-    for fleet, fishable in zip(web.fleets, seascape.fishable, strict=True):
-        if not fishable.any():
-            log.warning("fleet %r catches nothing: no cell is within its depths", fleet.name)
     biomass = balanced.biomass[:, None] * seascape.relative_density
     effort = spread_effort(fleets, biomass, area, np.ones(len(web.fleets)))
     taken = (effort * (fleets.catchability @ biomass)) @ area

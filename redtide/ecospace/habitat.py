@@ -1,5 +1,6 @@
 """Where each group can live and each fleet can fish."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -11,6 +12,8 @@ from redtide.arrays import Bools, Floats
 from redtide.errors import InputError
 from redtide.foodweb.web import FoodWeb, Preference
 from redtide.grid import Grid
+
+log = logging.getLogger(__name__)
 
 POOR_CAPACITY = 0.01
 LEAST_CAPACITY = 1e-6
@@ -74,6 +77,9 @@ def seascape(
             )
         row[:] = _graded(row / row.max(), grid)
     fishable = [(depth >= fleet.min_depth_m) & (depth <= fleet.max_depth_m) for fleet in web.fleets]
+    for fleet, cells in zip(web.fleets, fishable, strict=True):
+        if not cells.any():
+            log.warning("fleet %r catches nothing: no cell is within its depths", fleet.name)
     return Seascape(grid, capacity, np.array(fishable, dtype=bool).reshape(-1, grid.n_water))
 
 

@@ -1,0 +1,173 @@
+"""The commands and their options."""
+
+import logging
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from redtide._version import __version__
+from redtide.cli.console import print_csv, progress_bar, start_logging
+
+log = logging.getLogger(__name__)
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+PipelineFile = Annotated[Path, typer.Argument(metavar="FILE.toml", help="The pipeline file.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Override a setting. Repeatable."),
+]
+Jobs = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Worker processes. Default: one per core.")
+]
+Model = Annotated[
+    str, typer.Argument(metavar="MODEL", help="'wfs' (built in), or a folder of tables.")
+]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"redtide {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _start(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Red tide mortality and selectivity at age for fisheries stock assessments."""
+    start_logging()
+
+
+@app.command()
+def demo(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")] = Path(
+        "redtide-demo"
+    ),
+    jobs: Jobs = None,
+) -> None:
+    """Run the whole pipeline offline, on synthetic inputs."""
+    from redtide.formats import SYNTHETIC_NOTICE
+    from redtide.pipeline.demo import write_demo
+    from redtide.report.delimited import read_csv
+
+    run(write_demo(out), out=out, jobs=jobs)
+    print(f"Red tide mortality index of red grouper. {SYNTHETIC_NOTICE}")
+    table = read_csv(out / "tables" / "mortality.csv").drop(columns="coverage")
+    print(table.to_string(index=False, float_format="{:.3f}".format))
+
+
+@app.command()
+def run(
+    file: PipelineFile,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The output folder. Default: FILE-output.")
+    ] = None,
+    until: Annotated[
+        Literal["maps", "tables", "report"], typer.Option(help="The last stage to build.")
+    ] = "report",
+    overrides: Overrides = None,
+    jobs: Jobs = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Say what would run and why, and change nothing.")
+    ] = False,
+    force: Annotated[bool, typer.Option("--force", help="Recompute everything.")] = False,
+) -> None:
+    """Build whatever is out of date for an assessment."""
+    from redtide.pipeline.config import load_pipeline
+    from redtide.pipeline.run import default_folder, preview_pipeline, run_pipeline
+
+    pipeline = load_pipeline(file, overrides or ())
+    out = out or default_folder(pipeline)
+    if dry_run:
+        reasons = preview_pipeline(pipeline, out, until=until, force=force)
+        print("\n".join(f"{task}: {why}" for task, why in reasons.items()) or "up to date")
+        return
+    ran = run_pipeline(
+        pipeline,
+        out,
+        until=until,
+        jobs=jobs,
+        scheduler=scheduler,
+        force=force,
+        progress=progress_bar,
+    )
+    log.info("results are in %s" if ran else "%s is up to date", out)
+
+
+@app.command()
+def check(file: PipelineFile, overrides: Overrides = None) -> None:
+    """Validate every input, and print what the data cover in each year."""
+    from redtide.pipeline.check import check_sources
+    from redtide.pipeline.config import load_pipeline
+    from redtide.pipeline.sources import Sources
+    from redtide.pipeline.tasks import plan_tasks
+
+    pipeline = load_pipeline(file, overrides or ())
+    plan_tasks(pipeline)
+    findings = check_sources(pipeline, Sources(pipeline))
+    print_csv(findings.by_year.round(3).reset_index())
+    dates = ", ".join(f"{name} {date}" for name, date in findings.last_data.items())
+    log.info("the inputs are usable; last data: %s", dates)
+
+
+@app.command()
+def samples(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Sample files.")],
+    date_order: Annotated[
+        Literal["day-first", "month-first"] | None,
+        typer.Option(help="For files whose dates could be either."),
+    ] = None,
+    decimal: Annotated[
+        Literal[".", ","] | None, typer.Option(help="For files whose numbers could have either.")
+    ] = None,
+) -> None:
+    """Print the samples in some files as CSV, before any filter."""
+    from redtide.inputs.samples import read_samples
+
+    print_csv(read_samples(files, date_order=date_order, decimal=decimal).table)
+
+
+@app.command()
+def balance(model: Model) -> None:
+    """Print a food web's mass balance as CSV."""
+    from redtide.foodweb.balance import balance
+    from redtide.foodweb.read import read_foodweb
+
+    print_csv(balance(read_foodweb(model)).table())
+
+
+@app.command()
+def simulate(
+    model: Model,
+    years: Annotated[int, typer.Option(min=1, max=10_000, metavar="N", help="Years to run.")],
+    effort: Annotated[
+        float, typer.Option(min=0, metavar="X", help="Fishing effort relative to the balance.")
+    ] = 1.0,
+    feeding_time_rate: Annotated[
+        float | None,
+        typer.Option(min=0, max=1, metavar="R", help="For all groups. Default: the model's own."),
+    ] = None,
+    steps_per_month: Annotated[
+        int, typer.Option(min=1, max=1000, metavar="N", help="Feeding steps in a month.")
+    ] = 8,
+) -> None:
+    """Run a food web in one cell, and print its monthly biomass as CSV."""
+    from redtide.ecospace.nonspatial import simulate
+    from redtide.foodweb.read import read_foodweb
+
+    web = read_foodweb(model)
+    if feeding_time_rate is not None:
+        web = web.with_feeding_time_rate(feeding_time_rate)
+    print_csv(simulate(web, years, effort=effort, steps_per_month=steps_per_month).reset_index())

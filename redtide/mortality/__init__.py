@@ -1,0 +1,1 @@
+"""Response curves, scenarios, the ensemble, and mortality and selectivity at age."""

@@ -1,0 +1,101 @@
+"""Running the food web through a record of blooms, once for each scenario."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from redtide.arrays import Floats
+from redtide.ecospace.model import Model
+from redtide.ecospace.state import State
+from redtide.ecospace.step import Simulation
+from redtide.errors import InputError
+from redtide.mortality.response import MAX_PROPORTION_KILLED
+from redtide.mortality.scenarios import Scenario
+from redtide.mortality.stock import Stock
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """What all scenarios share. ``state`` is the model on the first day of the first bloom year."""
+
+    model: Model
+    state: State
+    stock: Stock
+    cells_per_l: Floats
+    """(year, month, water cell)."""
+    effort: Floats
+    """(year, fleet)."""
+    max_proportion_killed: float = MAX_PROPORTION_KILLED
+
+
+class Outcome(NamedTuple):
+    """One scenario's record of the assessed stock."""
+
+    biomass_t: Floats
+    """(year, month, stanza), at the start of the month."""
+    loss_t: Floats
+    """(year, month, stanza): the sum over cells of -ln(1 - P) B, which the index is made of."""
+    killed_t: Floats
+    """(year, month, stanza): the sum over cells of P B."""
+    biomass_map: Floats
+    """(year, stanza, water cell): the year's mean, in t/km2."""
+    kill_map: Floats
+    """(year, stanza, water cell): the year's sum, in t/km2."""
+
+
+def prepare_experiment(
+    model: Model,
+    stock: Stock,
+    cells_per_l: Floats,
+    effort: Floats,
+    spin_up_years: int,
+    max_proportion_killed: float = MAX_PROPORTION_KILLED,
+) -> Experiment:
+    """Run the spin-up and the years before the blooms, which no scenario changes.
+
+    ``cells_per_l`` is (month, water cell) for whole years; NaN, for a month that was not observed,
+    kills nothing. ``effort`` is (year, fleet) from the model's first year to the blooms' last.
+    """
+    blooms = np.nan_to_num(cells_per_l).reshape(-1, 12, cells_per_l.shape[1])
+    lead_in = len(effort) - len(blooms)
+    simulation = Simulation(model)
+    for yearly in [effort[0]] * spin_up_years + list(effort[:lead_in]):
+        for _ in range(12):
+            simulation.step(yearly)
+    return Experiment(
+        model, simulation.state, stock, blooms, effort[lead_in:], max_proportion_killed
+    )
+
+
+def run_scenario(experiment: Experiment, scenario: Scenario) -> Outcome:
+    model, web = experiment.model, experiment.model.balance.web
+    rows = [web.names.index(name) for name in experiment.stock.groups]
+    exposed = np.array(
+        [[scenario.scope == "consumers" and g.kind == "consumer"] for g in web.groups]
+    )
+    exposed[rows] = True
+    years, months, cells = experiment.cells_per_l.shape
+    biomass_t, loss_t, killed_t = np.zeros((3, years, months, len(rows)))
+    biomass_map, kill_map = np.zeros((2, years, len(rows), cells))
+
+    simulation = Simulation(model, experiment.state)
+    for year, month in np.ndindex(years, months):
+        bloom = experiment.cells_per_l[year, month]
+        density = simulation.state.biomass[rows]
+        tonnes = density * model.area_km2
+        biomass_t[year, month] = tonnes.sum(axis=1)
+        biomass_map[year] += density / months
+        killed = foraging = None
+        if scenario.lethal and bloom.any():
+            proportion = np.minimum(scenario.lethal(bloom), experiment.max_proportion_killed)
+            loss_t[year, month] = (tonnes * -np.log1p(-proportion)).sum(axis=1)
+            kill_map[year] += density * proportion
+            killed = exposed * proportion
+        if scenario.foraging and bloom.any():
+            foraging = np.where(exposed, scenario.foraging(bloom), 1.0)
+        budget = simulation.step(experiment.effort[year], killed, foraging)
+        killed_t[year, month] = budget.killed[rows]
+    if not np.isfinite(simulation.state.biomass).all():
+        raise InputError(f"the food web {web.name} has no finite solution in run {scenario.run}")
+    return Outcome(biomass_t, loss_t, killed_t, biomass_map, kill_map)

@@ -1,0 +1,41 @@
+"""Mortality and selectivity at age, from the scenarios' outcomes.
+
+There are two measures. The **index** (Chagaris 2025) is a year's summed loss, -ln(1 - P) B, over
+its mean biomass. The **realised** rate is the year's sum of -ln(1 - killed / biomass), with both
+taken over the whole map: the mortality that the modelled stock suffered.
+"""
+
+import numpy as np
+import pandas as pd
+
+from redtide.arrays import Floats
+from redtide.mortality.experiment import Outcome
+from redtide.mortality.scenarios import Scenario
+from redtide.mortality.stock import ALL_AGES, Stock
+
+
+def run_table(scenario: Scenario, outcome: Outcome, stock: Stock, first_year: int) -> pd.DataFrame:
+    """One run's rows of ``runs.csv``: a row for each year and age."""
+
+    def with_total(by_stanza: Floats) -> Floats:
+        total = by_stanza.sum(axis=2, keepdims=True)
+        return np.concatenate([by_stanza, total], axis=2) if stock.ages else total
+
+    biomass, loss, killed = map(with_total, (outcome.biomass_t, outcome.loss_t, outcome.killed_t))
+    ages = [*stock.ages, ALL_AGES]
+    lethal, foraging = scenario.lethal, scenario.foraging
+    return pd.DataFrame(
+        {
+            "run": scenario.run,
+            "scope": scenario.scope,
+            "lethal_c": lethal.c if lethal else np.nan,
+            "lethal_b": lethal.b if lethal else np.nan,
+            "foraging_c": foraging.c if foraging else np.nan,
+            "foraging_b": foraging.b if foraging else np.nan,
+            "year": np.repeat(first_year + np.arange(len(biomass)), len(ages)),
+            "age": ages * len(biomass),
+            "biomass_t": biomass.mean(axis=1).ravel(),
+            "mortality": (loss.sum(axis=1) / biomass.mean(axis=1)).ravel(),
+            "realised": np.abs(np.log1p(-killed / biomass)).sum(axis=1).ravel(),
+        }
+    )

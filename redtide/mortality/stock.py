@@ -1,0 +1,32 @@
+"""The assessed species within the food web."""
+
+from dataclasses import dataclass
+
+from redtide.errors import InputError
+from redtide.foodweb.web import FoodWeb
+from redtide.names import find, suggest
+
+ALL_AGES = "all"
+
+
+@dataclass(frozen=True)
+class Stock:
+    """``groups`` are its stanzas from young to old, or the one plain group, which has no ages."""
+
+    name: str
+    groups: tuple[str, ...]
+    ages: tuple[str, ...]
+
+
+def find_stock(web: FoodWeb, name: str) -> Stock:
+    stanzas = {stanza for species in web.species for stanza in species.stanzas}
+    stocks = {
+        group.name: Stock(group.name, (group.name,), ())
+        for group in web.groups
+        if group.kind != "detritus" and group.name not in stanzas
+    }
+    stocks |= {s.name: Stock(s.name, s.stanzas, s.ages) for s in web.species}
+    match = find(name, stocks)
+    if match is None:
+        raise InputError(f"the food web {web.name} has no species {name!r}{suggest(name, stocks)}")
+    return stocks[match]

@@ -1,0 +1,47 @@
+"""The ensemble's tables, from the table of runs."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import pandas as pd
+
+from redtide.mortality.stock import ALL_AGES
+
+Measure = Literal["mortality", "realised"]
+"""A column of the table of runs: the paper's index, or the realised rate."""
+
+
+def age_column(age: str) -> str:
+    return "all ages" if age == ALL_AGES else f"age-{age}"
+
+
+def summarise(runs: pd.DataFrame, measure: Measure = "mortality") -> pd.DataFrame:
+    """``year, age, mean, sd, cv, q05, q50, q95`` over the runs, leaving out the control."""
+    values = runs[runs["run"] != 0].groupby(["year", "age"], sort=False)[measure]
+    table = pd.DataFrame({"mean": values.mean(), "sd": values.std()})
+    table["cv"] = table["sd"] / table["mean"].where(table["mean"] > 0)
+    for percent in (5, 50, 95):
+        table[f"q{percent:02d}"] = values.quantile(percent / 100)
+    return table.reset_index()
+
+
+def mortality_table(runs: pd.DataFrame, measure: Measure = "mortality") -> pd.DataFrame:
+    """Table 1: the mean over the runs, indexed by year, with ``age-0`` ... ``all ages``."""
+    means = summarise(runs, measure).pivot(index="year", columns="age", values="mean")
+    return means[runs["age"].unique()].rename(columns=age_column).rename_axis(columns=None)
+
+
+def selectivity_table(mortality: pd.DataFrame, years: Sequence[int]) -> pd.DataFrame:
+    """Table 2: rows of Table 1 over their largest age. A year with no mortality has NaN.
+
+    >>> table = pd.DataFrame({"age-0": [0.4], "age-1+": [0.1], "all ages": [0.2]}, index=[2005])
+    >>> selectivity_table(table, [2005])[2005].to_dict()
+    {'0': 1.0, '1+': 0.25}
+    """
+    ages = {
+        column: column.removeprefix("age-") for column in mortality if column.startswith("age-")
+    }
+    ages = ages or {age_column(ALL_AGES): ALL_AGES}
+    rows = mortality.loc[list(years), list(ages)].rename(columns=ages)
+    largest = rows.max(axis=1)
+    return rows.div(largest.where(largest > 0), axis=0).T.rename_axis(index="age", columns=None)

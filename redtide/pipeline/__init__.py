@@ -1,0 +1,1 @@
+"""Configuration, the task graph and provenance."""

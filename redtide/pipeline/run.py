@@ -1,0 +1,163 @@
+"""Running a pipeline file."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from filelock import FileLock, Timeout
+
+from redtide.errors import InputError
+from redtide.pipeline.config import Pipeline
+from redtide.pipeline.graph import PRIVATE, Graph, Task
+from redtide.pipeline.provenance import provenance
+from redtide.pipeline.publish import PROVENANCE, STORE, Output, differing, publish, require_usable
+from redtide.pipeline.tasks import STAGES, Stage, plan_tasks
+from redtide.pipeline.workers import Workers
+from redtide.storage import file_digest, json_bytes, read_record, write_atomically
+
+if TYPE_CHECKING:
+    from redtide.pipeline.context import Context, Progress
+
+log = logging.getLogger(__name__)
+
+
+def default_folder(pipeline: Pipeline) -> Path:
+    return Path(f"{pipeline.path.stem}-output")
+
+
+def run_pipeline(
+    pipeline: Pipeline,
+    out: Path,
+    *,
+    until: Stage = "report",
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+    force: bool = False,
+    progress: "Progress | None" = None,
+) -> list[str]:
+    """Build whatever is out of date into ``out``, and return the names of the tasks that ran."""
+    tasks = plan_tasks(pipeline)
+    asked = _up_to(tasks, until)
+    workers = Workers(jobs, scheduler)
+    ran = []
+    with _locked(out), workers:
+        graph = _graph(out, tasks)
+        if force or _outdated(graph, asked):
+            context = _context(pipeline, graph, out, workers, progress, force)
+            for task in asked:
+                # The first task checks the inputs, and comes before any other work.
+                if force or task is asked[0] or graph.reasons(task):
+                    graph.build(task, partial(import_module(task.module).build, context))
+                    ran.append(task.name)
+        for task in asked:
+            for warning in graph.stamp(task.name)["warnings"] if task.name not in ran else ():
+                log.warning("%s", warning)
+        _publish(pipeline, graph, out, tasks)
+    return ran
+
+
+def preview_pipeline(
+    pipeline: Pipeline, out: Path, *, until: Stage = "report", force: bool = False
+) -> dict[str, str]:
+    """What a run would do, as reasons by task. Nothing is written."""
+    tasks = plan_tasks(pipeline)
+    asked = _up_to(tasks, until)
+    require_usable(out)
+    graph = _graph(out, tasks)
+    reasons = {task.name: ["--force"] for task in asked} if force else _outdated(graph, asked)
+    if "maps" in reasons:
+        from redtide.pipeline.steps.maps import preview
+
+        reasons["maps"].append(preview(_context(pipeline, graph, out, Workers(), None, force)))
+    if not reasons and (altered := differing(out, _outputs(graph, asked))):
+        reasons["restore"] = [f"{name} is missing or was changed" for name in altered]
+    return {name: "; ".join(filter(None, why)) for name, why in reasons.items()}
+
+
+def _up_to(tasks: list[Task], until: Stage) -> list[Task]:
+    if until not in STAGES:
+        raise InputError(f"until must be one of {', '.join(STAGES)}, not {until!r}")
+    return [task for task in tasks if task.stage in STAGES[: STAGES.index(until) + 1]]
+
+
+def _graph(out: Path, tasks: Sequence[Task]) -> Graph:
+    graph = Graph(out / STORE)
+    for path in (path for task in tasks for path in task.files):
+        graph.digest(path)
+    return graph
+
+
+def _context(
+    pipeline: Pipeline,
+    graph: Graph,
+    out: Path,
+    workers: Workers,
+    progress: "Progress | None",
+    force: bool,
+) -> "Context":
+    # The scientific libraries take seconds to import, which a run with nothing to do is spared.
+    from redtide.pipeline.context import Context
+
+    return Context(pipeline, graph, out / STORE, workers, progress, force)
+
+
+def _outdated(graph: Graph, tasks: Sequence[Task]) -> dict[str, list[str]]:
+    outdated: dict[str, list[str]] = {}
+    for task in tasks:
+        reasons = graph.reasons(task)
+        if not reasons:
+            reasons = [f"if {name} gives another result" for name in task.needs if name in outdated]
+        if reasons:
+            outdated[task.name] = reasons
+    return outdated
+
+
+def _outputs(graph: Graph, tasks: Sequence[Task]) -> dict[str, Output]:
+    return {
+        name: Output(graph.folder(task.name) / name, digest)
+        for task in tasks
+        for name, digest in graph.stamp(task.name)["outputs"].items()
+        if not name.startswith(PRIVATE)
+    }
+
+
+def _publish(pipeline: Pipeline, graph: Graph, out: Path, tasks: Sequence[Task]) -> None:
+    """Publish the tasks that are up to date. What later stages left stays, marked as outdated."""
+    behind = _outdated(graph, tasks)
+    current = [task for task in tasks if task.name not in behind]
+    wanted = _outputs(graph, current)
+    outdated = {}
+    if behind:
+        last = read_record(out / PROVENANCE)
+        before = last.get("outputs", {}) | last.get("outdated_outputs", {})
+        outdated = {name: digest for name, digest in before.items() if name not in wanted}
+    if outdated:
+        log.warning(
+            "%d files in %s are from an earlier run and now out of date; run the later stages to "
+            "renew them", len(outdated), out,
+        )  # fmt: skip
+    digests = {name: output.digest for name, output in wanted.items()}
+    record = out / STORE / PROVENANCE
+    content = json_bytes(provenance(pipeline, graph, current, digests, outdated))
+    if not record.is_file() or record.read_bytes() != content:
+        write_atomically(record, content)
+    publish(out, wanted | {PROVENANCE: Output(record, file_digest(record))}, kept=outdated)
+
+
+@contextmanager
+def _locked(out: Path) -> Iterator[None]:
+    """The operating system frees the lock when its holder dies, however that happens."""
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out}: the output folder is a file")
+    require_usable(out)
+    (out / STORE).mkdir(parents=True, exist_ok=True)
+    try:
+        lock = FileLock(out / STORE / "lock").acquire(timeout=0)
+    except Timeout:
+        raise InputError(f"{out}: another run is using this folder; wait, or use --out") from None
+    with lock:
+        yield

@@ -1,0 +1,142 @@
+"""Every key of a pipeline file, with its default. docs/pipeline.md describes them."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from redtide.blooms.method import MapMethod, Solver, Source, SurfaceName
+from redtide.region import Box, Region
+from redtide.runs import LAST_RUN, format_ranges, parse_runs
+
+PAPER = MapMethod()
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+def _runs(value: object) -> str:
+    parts = value if isinstance(value, list) else [value]
+    return format_ranges(parse_runs(",".join(map(str, parts))))
+
+
+def _box(box: Box) -> Box:
+    west, south, east, north = box
+    if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):
+        raise ValueError("a box is [west, south, east, north] in degrees, with west below 0")
+    return box
+
+
+Year = Annotated[int, Field(ge=1900, le=2200, strict=True)]
+Positive = Annotated[float, Field(gt=0, strict=True)]
+File = Annotated[str, Field(min_length=1)]
+Files = Annotated[list[File], BeforeValidator(_listed)]
+CheckedBox = Annotated[Box, AfterValidator(_box)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+
+class Assessment(Section):
+    name: str = "Red tide mortality"
+    species: str
+    first_year: Year
+    last_year: Year
+    selectivity_years: Annotated[list[Year], BeforeValidator(_listed)] = []
+
+    @property
+    def years(self) -> range:
+        return range(self.first_year, self.last_year + 1)
+
+    @model_validator(mode="after")
+    def _years_agree(self) -> Self:
+        if self.last_year < self.first_year:
+            raise ValueError(f"last_year {self.last_year} is before first_year {self.first_year}")
+        return self
+
+
+class Inputs(Section):
+    samples: Files = []
+    nflh: Files = []
+    viirs: Files = []
+    maps: File | None = None
+    depth: File | None = None
+    exclusion: File | None = None
+    rugosity: File | None = None
+    nflh_units: Literal["W m-2 um-1 sr-1", "mW cm-2 um-1 sr-1"] | None = None
+    date_order: Literal["day-first", "month-first"] | None = None
+    decimal: Literal[".", ","] | None = None
+    synthetic: bool = False
+
+    @model_validator(mode="after")
+    def _has_blooms(self) -> Self:
+        if not (self.samples or self.maps):
+            raise ValueError("give samples, or ready-made maps")
+        return self
+
+
+class Maps(Section):
+    surface: SurfaceName = PAPER.surface
+    solver: Solver = PAPER.solver
+    min_sites: Annotated[int, Field(ge=1, strict=True)] = PAPER.min_sites
+    min_cells_per_l: Annotated[float, Field(ge=0, strict=True)] = PAPER.min_cells_per_l
+    resolution_km: Annotated[float, Field(ge=0.5, strict=True)] = PAPER.resolution_km
+    nflh_threshold: Positive = PAPER.nflh_threshold
+    footprint: Annotated[list[Source], BeforeValidator(_listed), Field(min_length=1)] = list(
+        PAPER.footprint
+    )
+    fill_gaps: bool = PAPER.fill_gaps
+    add_hull: bool = PAPER.add_hull
+    region: CheckedBox = PAPER.region.bounds
+    exclude: list[CheckedBox] = list(PAPER.region.exclude)
+
+    @property
+    def method(self) -> MapMethod:
+        shared = self.model_dump(exclude={"footprint", "region", "exclude"})
+        region = Region(self.region, tuple(self.exclude))
+        return MapMethod(**shared, footprint=tuple(self.footprint), region=region)
+
+
+class Model(Section):
+    foodweb: File = "wfs"
+    start_year: Year = 1985
+    spin_up_years: Annotated[int, Field(ge=0, le=500, strict=True)] = 10
+    steps_per_month: Annotated[int, Field(ge=1, le=100, strict=True)] = 1
+    habitat_maps: File | None = None
+    effort: File | None = None
+
+
+class Ensemble(Section):
+    runs: Annotated[str, BeforeValidator(_runs)] = f"1-{LAST_RUN}"
+    max_proportion_killed: Annotated[float, Field(gt=0, le=0.9999, strict=True)] = 0.9999
+
+
+class Settings(Section):
+    format_version: int = 1
+    assessment: Assessment
+    inputs: Inputs
+    maps: Maps = Maps()
+    model: Model = Model()
+    ensemble: Ensemble = Ensemble()
+
+    @model_validator(mode="after")
+    def _model_starts_first(self) -> Self:
+        if self.model.start_year > self.assessment.first_year:
+            raise ValueError(
+                f"model.start_year {self.model.start_year} is after assessment.first_year "
+                f"{self.assessment.first_year}"
+            )
+        return self
+
+    def flat(self, *prefixes: str) -> dict[str, Any]:
+        """The values by ``section.key``, for the sections and keys named."""
+        sections = self.model_dump(mode="json", exclude={"format_version"})
+        return {
+            f"{section}.{key}": value
+            for section, values in sections.items()
+            for key, value in values.items()
+            if section in prefixes or f"{section}.{key}" in prefixes
+        }

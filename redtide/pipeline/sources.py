@@ -1,0 +1,175 @@
+"""A pipeline's inputs, each read and checked once."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from redtide.arrays import Floats
+from redtide.blooms.series import Images, MonthInputs, months_of, on_months, split_months
+from redtide.blooms.sites import month_sites, site_maxima
+from redtide.ecospace.habitat import Seascape, seascape
+from redtide.errors import InputError
+from redtide.foodweb.balance import Balance, balance
+from redtide.foodweb.read import BUILT_IN, read_foodweb
+from redtide.grid import Grid
+from redtide.inputs.effort import read_effort
+from redtide.inputs.layers import read_grid, read_habitat_maps, read_rugosity
+from redtide.inputs.ready_maps import read_maps
+from redtide.inputs.samples import Samples, read_samples
+from redtide.inputs.satellite import read_nflh, read_viirs
+from redtide.mortality.effort import effort_by_year
+from redtide.mortality.stock import Stock, find_stock
+from redtide.names import find
+from redtide.pipeline.config import Pipeline
+
+log = logging.getLogger(__name__)
+
+
+class Sources:
+    def __init__(self, pipeline: Pipeline) -> None:
+        self._pipeline = pipeline
+        self._settings = pipeline.settings
+        self._region = pipeline.settings.maps.method.region
+        assessment = pipeline.settings.assessment
+        self.months = months_of(assessment.first_year, assessment.last_year)
+
+    @cached_property
+    def grid(self) -> Grid:
+        depth = self._pipeline.one_path("inputs.depth")
+        grid = read_grid(depth, self._pipeline.one_path("inputs.exclusion"))
+        lon, lat = np.meshgrid(grid.lon, grid.lat)
+        excluded = grid.water & self._region.excludes(lon, lat)
+        with self._blame("maps.exclude"):
+            kept = grid.without(excluded)
+        if excluded.any():
+            log.warning("%d water cells lie in maps.exclude and are left out", excluded.sum())
+        outside = (kept.water & ~self._region.contains(lon, lat)).sum()
+        if outside and not self._settings.inputs.maps:
+            cause = f"{outside} of the grid's {kept.n_water} water cells lie outside maps.region"
+            if outside == kept.n_water:
+                raise InputError(f"{self._pipeline.path}: {cause}")
+            log.warning("%s, and so never have a bloom", cause)
+        return kept
+
+    @cached_property
+    def samples(self) -> Samples:
+        inputs = self._settings.inputs
+        paths = self._pipeline.paths("inputs.samples")
+        return read_samples(paths, date_order=inputs.date_order, decimal=inputs.decimal)
+
+    @cached_property
+    def sites(self) -> pd.DataFrame:
+        """Site maxima in the region and the assessment's years."""
+        sites = site_maxima(self.samples.table, self._region)
+        inside = sites[sites["month"].isin(self.months)]
+        if inside.empty:
+            dates = self.samples.table["date"]
+            raise InputError(
+                f"{self._pipeline.path}: inputs.samples: none lies in maps.region between "
+                f"{self.months[0]} and {self.months[-1]}. The files run from "
+                f"{dates.min():%Y-%m-%d} to {dates.max():%Y-%m-%d}"
+            )
+        if left_out := len(sites) - len(inside):
+            log.info(
+                "%d of %d site-months lie outside the assessment's years", left_out, len(sites)
+            )
+        return inside
+
+    @cached_property
+    def images(self) -> dict[str, Images]:
+        """By source, for the sources that the footprint setting lists."""
+        bounds, images = self._region.bounds, dict[str, Images]()
+        for source in "nflh", "viirs":
+            paths = self._pipeline.paths(f"inputs.{source}")
+            if paths and source not in self._settings.maps.footprint:
+                log.warning("inputs.%s is not used, because maps.footprint leaves it out", source)
+            elif paths and source == "nflh":
+                images[source] = read_nflh(paths, bounds, units=self._settings.inputs.nflh_units)
+            elif paths:
+                images[source] = read_viirs(paths, bounds)
+        if not images and "hull" not in self._settings.maps.footprint:
+            raise InputError(f"{self._pipeline.path}: maps.footprint: no source in it has files")
+        return images
+
+    @cached_property
+    def month_inputs(self) -> list[MonthInputs]:
+        months = split_months(self.months, self.sites, self.images)
+        with self._blame("inputs.samples"):
+            month_sites(max((month.sites for month in months), key=len), self._region)  # its limit
+        return months
+
+    @cached_property
+    def ready_maps(self) -> xr.DataArray:
+        """For the assessment's months, with NaN for those that have no map."""
+        (path,) = self._pipeline.paths("inputs.maps")
+        maps = on_months(read_maps(path, self.grid), self.months)
+        if maps.isnull().all():
+            raise InputError(f"{path}: has no map from {self.months[0]} to {self.months[-1]}")
+        return maps
+
+    @cached_property
+    def balance(self) -> Balance:
+        return balance(read_foodweb(self._pipeline.one_path("model.foodweb") or BUILT_IN))
+
+    @cached_property
+    def stock(self) -> Stock:
+        web = self.balance.web
+        with self._blame("assessment.species"):
+            return find_stock(web, self._settings.assessment.species)
+
+    @cached_property
+    def seascape(self) -> Seascape:
+        web, grid = self.balance.web, self.grid
+        path = self._pipeline.one_path("model.habitat_maps")
+        maps = self._habitat_maps(path) if path else {}
+        layer = self._pipeline.one_path("inputs.rugosity")
+        wanted = any(group.rugosity and group.name not in maps for group in web.groups)
+        rugosity = read_rugosity(layer, grid) if wanted or layer else None
+        with self._blame("model.habitat_maps"):
+            return seascape(web, grid, rugosity, maps)
+
+    @cached_property
+    def effort(self) -> Floats:
+        """(year, fleet), from the model's start to the assessment's last year."""
+        path, web = self._pipeline.one_path("model.effort"), self.balance.web
+        series = read_effort(path) if path else None
+        years = range(self._settings.model.start_year, self._settings.assessment.last_year + 1)
+        with self._blame("model.effort"):
+            return effort_by_year(web, series, years)
+
+    def _habitat_maps(self, path: Path) -> dict[str, Floats]:
+        maps, unknown = {}, []
+        for name, layer in read_habitat_maps(path, self.grid).items():
+            group = find(name, self.balance.web.names)
+            if group in maps:
+                raise InputError(f"{path}: more than one map is for the group {group!r}")
+            if group:
+                maps[group] = layer
+            else:
+                unknown.append(name)
+        if unknown:
+            message = "%s: skipped %d groups that the food web lacks: %s"
+            log.warning(message, path, len(unknown), ", ".join(unknown))
+        missing = [group for group in self.stock.groups if group not in maps]
+        if 0 < len(missing) < len(self.stock.groups):
+            raise InputError(
+                f"{path}: it has maps for some stanzas of {self.stock.name}, but none for "
+                + ", ".join(missing)
+            )
+        return maps
+
+    @contextmanager
+    def _blame(self, key: str) -> Iterator[None]:
+        """Name the setting, and the file it gives, in errors from code that knows of neither."""
+        try:
+            yield
+        except InputError as error:
+            value = self._settings.flat(key)[key]
+            given = f" = {value!r}" if isinstance(value, str) else ""
+            raise InputError(f"{self._pipeline.path}: {key}{given}: {error}") from None

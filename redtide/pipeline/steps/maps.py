@@ -1,0 +1,115 @@
+"""Make each month's map, or take it from the cache if nothing about the month has changed."""
+
+import json
+import logging
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+import xarray as xr
+
+from redtide.blooms.coverage import COMPLETE, year_coverage
+from redtide.blooms.method import MapMethod
+from redtide.blooms.month import MonthMap, map_month
+from redtide.blooms.record import HIGH_CELLS_PER_L, MonthRecord
+from redtide.blooms.series import MonthInputs, month_table, ready_made_records, stack_maps
+from redtide.grid import Grid
+from redtide.pipeline.cache import Arrays, cache_key
+from redtide.pipeline.context import Context
+from redtide.report.delimited import write_csv
+from redtide.report.netcdf import write_red_tide
+
+log = logging.getLogger(__name__)
+
+RED_TIDE = "maps/red_tide.nc"
+MONTHS = "maps/months.csv"
+
+
+def build(context: Context, folder: Path) -> None:
+    sources = context.sources
+    if context.settings.inputs.maps:
+        maps, records = sources.ready_maps, ready_made_records(sources.ready_maps)
+    else:
+        mapped = _map_months(context)
+        maps = stack_maps(sources.months, (month.cells_per_l for month in mapped), sources.grid)
+        records = [month.record for month in mapped]
+    table = month_table(sources.months, records)
+    _warn(table)
+    title = "Monthly Karenia brevis concentration"
+    write_red_tide(maps, folder / RED_TIDE, title=title, synthetic=context.synthetic)
+    write_csv(table, folder / MONTHS, synthetic=context.synthetic)
+
+
+def preview(context: Context) -> str:
+    if context.settings.inputs.maps:
+        return ""
+    months = context.sources.months
+    pending = months[context.pending(context.cache("months"), _keys(context))].astype(str)
+    named = f" ({', '.join(pending)})" if 0 < len(pending) <= 12 else ""
+    return f"{len(pending)} of {len(months)} months to map{named}"
+
+
+def read_red_tide(context: Context) -> xr.DataArray:
+    """The maps as published, for later tasks."""
+    with xr.open_dataset(context.built("maps", RED_TIDE)) as dataset:
+        return dataset["cells_per_l"].load().astype(float)
+
+
+def _map_months(context: Context) -> list[MonthMap]:
+    sources, cache, keys = context.sources, context.cache("months"), _keys(context)
+    pending = context.pending(cache, keys)
+    log.info("mapping %d of %d months", len(pending), len(keys))
+    items = {keys[n]: sources.month_inputs[n] for n in pending}
+    context.compute(
+        "Mapping months", _map, (sources.grid, context.settings.maps.method), items, cache
+    )
+    cache.keep_only(keys)
+    return [_unpack(cache.load(key)) for key in keys]
+
+
+def _keys(context: Context) -> list[str]:
+    grid = context.sources.grid
+    frame = (grid.west, grid.north, grid.dlon, grid.dlat, grid.shape)
+    common = cache_key(repr(context.settings.maps.method), repr(frame), grid.water.tobytes())
+    keys = []
+    for month, (sites, images) in zip(
+        context.sources.months, context.sources.month_inputs, strict=True
+    ):
+        arrays = [sites[["lat", "lon", "cells_per_l"]]]
+        arrays += [part for image in images.values() for part in (image, image.lat, image.lon)]
+        contents = (array.to_numpy().tobytes() for array in arrays)
+        keys.append(cache_key(common, str(month), *images, *contents))
+    return keys
+
+
+def _map(shared: tuple[Grid, MapMethod], inputs: MonthInputs) -> Arrays:
+    month = map_month(inputs.sites, inputs.images, *shared)
+    return {
+        "cells_per_l": month.cells_per_l,
+        "footprint": np.frombuffer(shapely.to_wkb(month.footprint), dtype=np.uint8),
+        "record": np.array(json.dumps(asdict(month.record))),
+    }
+
+
+def _unpack(arrays: Arrays) -> MonthMap:
+    record = MonthRecord(**json.loads(arrays["record"].item()))
+    return MonthMap(arrays["cells_per_l"], shapely.from_wkb(arrays["footprint"].tobytes()), record)
+
+
+def _warn(months: pd.DataFrame) -> None:
+    for year, verdict in year_coverage(months)["coverage"].items():
+        if verdict != COMPLETE:
+            log.warning("%d is flagged: %s", year, verdict)
+    if len(erased := months["month"][months["status"] == "empty_footprint"]):
+        message = "a bloom was sampled, but its footprint is empty and its map 0, in %s"
+        log.warning(message, ", ".join(erased))
+    judged = months.dropna(subset="high_sites_missed_share")
+    if high := judged["high_sites"].sum():
+        log.info(
+            "footprints miss %.0f%% of the %d site-months with %s cells/L or more",
+            100 * (judged["high_sites"] * judged["high_sites_missed_share"]).sum() / high,
+            high,
+            f"{HIGH_CELLS_PER_L:,.0f}",
+        )

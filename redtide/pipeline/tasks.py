@@ -1,0 +1,54 @@
+"""The pipeline's tasks, in the order in which they run, with what each depends on."""
+
+from typing import Literal, get_args
+
+from redtide.pipeline.config import Pipeline
+from redtide.pipeline.graph import Task
+
+Stage = Literal["maps", "tables", "report"]
+STAGES: tuple[Stage, ...] = get_args(Stage)
+
+GRID_FILES = ("inputs.depth", "inputs.exclusion")
+SAMPLE_FILES = ("inputs.samples", "inputs.nflh", "inputs.viirs")
+MODEL_FILES = ("inputs.rugosity", "model.foodweb", "model.habitat_maps", "model.effort")
+YEARS = ("assessment.first_year", "assessment.last_year")
+READING = ("inputs.nflh_units", "inputs.date_order", "inputs.decimal", "inputs.synthetic")
+MODEL_SETTINGS = ("model", "inputs.rugosity", "assessment.species", *GRID_FILES, *YEARS)
+
+
+def plan_tasks(pipeline: Pipeline) -> list[Task]:
+    """Raises ``InputError`` if a file is missing, whichever stage needs it."""
+    settings = pipeline.settings
+    bloom_files = ("inputs.maps",) if settings.inputs.maps else SAMPLE_FILES
+
+    def task(
+        name: str,
+        stage: Stage,
+        *,
+        needs: tuple[str, ...] = (),
+        files: tuple[str, ...] = (),
+        keys: tuple[str, ...] = (),
+    ) -> Task:
+        module = f"redtide.pipeline.steps.{name}"
+        values = settings.flat(*files, *keys)
+        return Task(name, stage, module, needs, tuple(pipeline.files(files)), values)
+
+    return [
+        task(
+            "inputs",
+            "maps",
+            files=(*bloom_files, *GRID_FILES, *MODEL_FILES),
+            keys=("inputs", "maps", *MODEL_SETTINGS),
+        ),
+        task("maps", "maps", files=(*bloom_files, *GRID_FILES), keys=("maps", *READING, *YEARS)),
+        task(
+            "ensemble",
+            "tables",
+            needs=("maps",),
+            files=(*GRID_FILES, *MODEL_FILES),
+            keys=("ensemble", *MODEL_SETTINGS),
+        ),
+        task(
+            "tables", "tables", needs=("maps", "ensemble"), keys=("assessment.selectivity_years",)
+        ),
+    ]

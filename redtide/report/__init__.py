@@ -1,0 +1,1 @@
+"""Tables, figures, the working paper, and GIS and Stock Synthesis files."""
