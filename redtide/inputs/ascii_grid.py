@@ -30,8 +30,8 @@ _KEYS = {
     "ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter",
     "cellsize", "dx", "dy", "nodata_value",
 }  # fmt: skip
-_NO_VALUE = {"na", "n/a", "#n/a", "null", "-1.#ind", "1.#qnan", "-1.#qnan"}
-_SPELLING = str.maketrans({",": ".", ";": " ", '"': " ", "\N{MINUS SIGN}": "-", "\x1a": " "})
+_NO_VALUE = {"na", "nan", "n/a", "#n/a", "null", "-1.#ind", "1.#qnan", "-1.#qnan"}
+_SPELLING = str.maketrans({";": " ", '"': " ", "\N{MINUS SIGN}": "-", "\x1a": " "})
 
 Lines = Iterator[tuple[int, list[str]]]
 
@@ -88,20 +88,28 @@ def _split(path: Path, lines: Iterator[str]) -> Lines:
 
 def _read_header(path: Path, lines: Lines) -> tuple[dict[str, float], Lines]:
     header: dict[str, float] = {}
+    has_point = False
     for number, words in lines:
         key = words[0].lower().replace("centre", "center")
         if key not in _KEYS:
-            if not header:
+            if not header or (key.isidentifier() and len(words) == 2 and key not in _NO_VALUE):
                 raise InputError(
                     f"{path}, line {number}: expected a header line such as 'ncols 39', "
                     f"found {' '.join(words)[:40]!r}"
                 )
-            _numbers(path, number, words)
-            return header, chain([(number, words)], lines)
+            cells = chain([(number, words)], lines)
+            # Under a header with decimal points, the comma in 1,250 may mark thousands.
+            return header, cells if has_point else _with_decimal_points(cells)
         if len(words) != 2 or key in header:
             raise InputError(f"{path}, line {number}: {key} must be given once, with one number")
-        header[key] = _number(path, number, words[1])
+        header[key] = _number(path, number, words[1].replace(",", "."))
+        has_point |= "." in words[1]
     return header, lines
+
+
+def _with_decimal_points(lines: Lines) -> Lines:
+    for number, words in lines:
+        yield number, [word.replace(",", ".") for word in words]
 
 
 def _edges(path: Path, header: dict[str, float], axis: str, count_key: str) -> Floats:

@@ -12,7 +12,6 @@ from redtide.arrays import Floats
 from redtide.errors import InputError
 from redtide.inputs.raster_window import (
     MAX_BLOCK_BYTES,
-    MAX_LAYERS,
     Raster,
     Request,
     as_written,
@@ -21,6 +20,8 @@ from redtide.inputs.raster_window import (
     projected,
     select_window,
 )
+
+MAX_BANDS = 3000  # the time to read grows with the square of their number
 
 
 def read_gdal_raster(path: Path, driver: str, request: Request) -> Raster:
@@ -36,7 +37,7 @@ def read_gdal_raster(path: Path, driver: str, request: Request) -> Raster:
 
 
 def _read(path: Path, file: Any, request: Request) -> Raster:
-    check_size(path, file.count, MAX_LAYERS, "bands")
+    check_size(path, file.count, MAX_BANDS, "bands")
     cell_bytes = file.count * np.dtype(file.dtypes[0]).itemsize
     block_rows, block_columns = file.block_shapes[0]
     check_size(path, block_rows * block_columns * cell_bytes, MAX_BLOCK_BYTES, "bytes in one block")

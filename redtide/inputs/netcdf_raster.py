@@ -32,12 +32,11 @@ _MAX_NAME_CHARACTERS = 1000
 
 
 def read_netcdf(path: Path, request: Request) -> Raster:
+    _check_complete(path)
     # On Windows the netCDF library cannot open a path that has non-ASCII letters.
     memory: Any = None if str(path).isascii() else np.memmap(path, mode="r")
     try:
         with netCDF4.Dataset(path if memory is None else "memory", memory=memory) as file:
-            if file.data_model in ("NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET"):
-                _check_complete(path)
             file.set_auto_maskandscale(False)
             return _read(path, file, request)
     except (OSError, RuntimeError) as error:
@@ -47,12 +46,15 @@ def read_netcdf(path: Path, request: Request) -> Raster:
 
 def _check_complete(path: Path) -> None:
     """The netCDF library reads the missing end of a classic file as zeros, and SciPy does not."""
-    from scipy.io import netcdf_file
-
     with path.open("rb") as stream:
+        if stream.read(4) not in (b"CDF\x01", b"CDF\x02"):
+            return
+        from scipy.io import netcdf_file
+
+        stream.seek(0)
         try:
             netcdf_file(stream, mmap=True).close()
-        except (ValueError, TypeError, IndexError):
+        except (ValueError, TypeError, LookupError, MemoryError):
             raise InputError(f"{path}: the file is cut short or damaged") from None
 
 
