@@ -39,10 +39,7 @@ def compare(reference: Path) -> dict[str, float]:
 
         kappa = fit["kappa"] if fit["model"] == "Ste" else None
         given = Variogram(MODELS[fit["model"]], fit["nugget"], fit["psill"], fit["range"], kappa)
-        # The error that gstat prints can date from an earlier step of its fit than the parameters
-        # do, so the smaller of that and the error of those parameters is the one to match.
-        their_error = min(fit["sserr"], ours.weighted_error(given))
-        ratios.append(ours.weighted_error(fit_variogram(ours)) / their_error)
+        ratios.append(ours.weighted_error(fit_variogram(ours)) / fit["sserr"])
 
         if month in points.index:
             targets = points.loc[[month]]

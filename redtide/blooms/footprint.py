@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import pandas as pd
 import shapely
 import xarray as xr
 from shapely.geometry.base import BaseGeometry
@@ -13,6 +12,7 @@ from redtide.blooms.method import MapMethod, Source
 from redtide.blooms.pixels import Pixels
 from redtide.blooms.projection import Projection
 from redtide.blooms.satellite import Image
+from redtide.blooms.sites import Sites
 from redtide.errors import InputError
 from redtide.region import Region
 
@@ -32,7 +32,7 @@ class Footprint:
 
 
 def find_footprint(
-    sites: pd.DataFrame, images: Mapping[str, xr.DataArray], pixels: Pixels, method: MapMethod
+    sites: Sites, images: Mapping[str, xr.DataArray], pixels: Pixels, method: MapMethod
 ) -> Footprint | None:
     """The footprint from the first of the method's sources that has data, cut to the region."""
     if unknown := sorted(set(images) - set(SATELLITES)):
@@ -69,10 +69,8 @@ def _from_image(
     return Footprint(source, image.outline(bloom), round(max(1 - seen, 0.0), 6))
 
 
-def _from_samples(
-    sites: pd.DataFrame, region: Region, after_satellite: bool = False
-) -> Footprint | None:
-    positive = sites[["lon", "lat"]].to_numpy()[sites["cells_per_l"].to_numpy() > 0]
+def _from_samples(sites: Sites, region: Region, after_satellite: bool = False) -> Footprint | None:
+    positive = sites.lon_lat[sites.cells_per_l > 0]
     if len(positive) == 0:
         return None
     projection = Projection.for_region(region)

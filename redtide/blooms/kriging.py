@@ -8,7 +8,7 @@ from scipy.linalg import lapack
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from redtide.arrays import Floats, Ints
+from redtide.arrays import Floats
 from redtide.blooms.batches import batches
 from redtide.blooms.method import Solver
 from redtide.blooms.variogram import Variogram
@@ -20,6 +20,7 @@ NEIGHBOURS = 64
 """With more sites than that, each prediction uses this many of the nearest."""
 MAX_PYKRIGE_SITES = 5000  # PyKrige holds several matrices of all pairs, even with a neighbourhood
 MAX_CONDITION = 1e10  # leaves about six of the sixteen digits
+_SAFE_NUGGET = 1e-3  # of the largest semivariance; keeps the condition below 1000 sites^1.5
 _CROWDED_SITES = 32
 
 
@@ -62,6 +63,9 @@ def is_well_conditioned(xy_km: Floats, variogram: Variogram) -> bool:
 
     With a moving neighbourhood, the systems around the most crowded sites stand for the rest.
     """
+    largest = variogram(np.array([np.hypot(*np.ptp(xy_km, axis=0))]))[0]
+    if variogram.nugget > _SAFE_NUGGET * largest:
+        return True
     groups = [xy_km]
     if len(xy_km) > MAX_GLOBAL_SITES:
         distance, nearest = KDTree(xy_km).query(xy_km, NEIGHBOURS)
@@ -92,21 +96,12 @@ def _with_neighbours(
 ) -> Floats:
     tree = KDTree(xy_km)
     prediction = np.empty(len(targets_km))
-    for rows in batches(np.arange(len(targets_km)), NEIGHBOURS):
-        distance, nearest = tree.query(targets_km[rows], NEIGHBOURS)
-        prediction[rows] = [
-            _at_one_target(xy_km, values, variogram, sites, to_target)
-            for sites, to_target in zip(nearest, variogram(distance), strict=True)
-        ]
+    for row, target in enumerate(targets_km):
+        distance, nearest = tree.query(target, NEIGHBOURS)
+        matrix, scale = _system(xy_km[nearest], variogram)
+        weights = np.linalg.solve(matrix, np.append(variogram(distance) / scale, 1.0))
+        prediction[row] = weights[:-1] @ values[nearest]
     return prediction
-
-
-def _at_one_target(
-    xy_km: Floats, values: Floats, variogram: Variogram, sites: Ints, to_target: Floats
-) -> float:
-    matrix, scale = _system(xy_km[sites], variogram)
-    weights = np.linalg.solve(matrix, np.append(to_target / scale, 1.0))
-    return float(weights[:-1] @ values[sites])
 
 
 def _with_pykrige(

@@ -19,7 +19,7 @@ def matern(scaled_distance: Floats, kappa: float) -> Floats:
     u = 2 sqrt(kappa) distance / range.
     """
     position = np.log(np.maximum(scaled_distance * (2 * np.sqrt(kappa)), np.exp(_FIRST)))
-    position = np.clip((position - _FIRST) / _STEP, 0, _PIECES - 1)
+    position = np.minimum((position - _FIRST) / _STEP, _PIECES - 1)
     piece = position.astype(np.intp)
     position -= piece
     highest, *lower = _table(kappa)

@@ -36,9 +36,11 @@ class MapMethod:
     region: Region = DEFAULT_REGION
 
     def __post_init__(self) -> None:
-        choices = [("surface", self.surface, get_args(SurfaceName))]
-        choices += [("solver", self.solver, get_args(Solver))]
-        choices += [("footprint", source, get_args(Source)) for source in self.footprint]
+        choices = [
+            ("surface", self.surface, get_args(SurfaceName)),
+            ("solver", self.solver, get_args(Solver)),
+            *(("footprint", source, get_args(Source)) for source in self.footprint),
+        ]
         for name, value, allowed in choices:
             if value not in allowed:
                 raise InputError(f"{name} is {value!r}: choose from {', '.join(allowed)}")

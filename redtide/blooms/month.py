@@ -16,7 +16,7 @@ from redtide.blooms.method import MapMethod
 from redtide.blooms.pixels import pixels_of
 from redtide.blooms.projection import Projection
 from redtide.blooms.record import HIGH_CELLS_PER_L, MonthRecord, Status
-from redtide.blooms.sites import month_sites
+from redtide.blooms.sites import Sites, month_sites
 from redtide.blooms.surface import Fit, Surface, fit_surface
 from redtide.blooms.variogram import SampleVariogram, Variogram, longest_range_km
 from redtide.grid import Grid
@@ -66,19 +66,19 @@ def map_month(
     >>> month.cells_per_l, month.record.status
     (array([[5000.,    0.,   nan]]), 'idw')
     """
-    sites = month_sites(sites, method.region)
+    found = month_sites(sites, method.region)
     pixels = pixels_of(grid, method.resolution_km, method.region)
     unknown, zero = np.full(grid.shape, np.nan), np.where(grid.water, 0.0, np.nan)
-    if sites.empty:
+    if found.cells_per_l.size == 0:
         return MonthMap(unknown, shapely.MultiPolygon(), MonthRecord("not_observed"))
 
-    footprint = find_footprint(sites, images, pixels, method)
+    footprint = find_footprint(found, images, pixels, method)
     outline = footprint.outline if footprint else shapely.MultiPolygon()
     share = pixels.share_inside(outline)
-    quiet = _why_quiet(sites, method)
-    record = _site_record(quiet or "no_footprint", sites, method)
+    quiet = _why_quiet(found, method)
+    record = _site_record(quiet or "no_footprint", found, method)
     if footprint:
-        record = _with_footprint(record, footprint, pixels.water_km2(share), sites)
+        record = _with_footprint(record, footprint, pixels.water_km2(share), found)
     if quiet:
         return MonthMap(zero, outline, record)
     if footprint is None:
@@ -86,7 +86,7 @@ def map_month(
     if not share.any():
         return MonthMap(zero, outline, replace(record, status="empty_footprint"))
 
-    surface = _surface(sites, method)
+    surface = _surface(found, method)
     values = np.zeros(share.shape)
     values[share > 0] = surface(pixels.xy_km[share > 0])
     record = _with_fit(record, surface.fit)
@@ -105,18 +105,18 @@ def month_surface(
     None for a month whose samples give no surface: ``not_observed``, ``no_cells`` or
     ``too_few_sites``.
     """
-    sites = month_sites(sites, method.region)
-    if _why_quiet(sites, method):
+    found = month_sites(sites, method.region)
+    if _why_quiet(found, method):
         return None
     pixels = pixels_of(grid, method.resolution_km, method.region)
-    surface = _surface(sites, method)
+    surface = _surface(found, method)
     values = np.full(pixels.grid.shape, np.nan)
     values[pixels.water] = surface(pixels.xy_km[pixels.water])
     return MonthSurface(pixels.grid, values, surface.fit.sample, surface.fit.variogram)
 
 
-def _why_quiet(sites: pd.DataFrame, method: MapMethod) -> Status | None:
-    counts = sites["cells_per_l"].to_numpy()
+def _why_quiet(sites: Sites, method: MapMethod) -> Status | None:
+    counts = sites.cells_per_l
     if not counts.any():
         return "no_cells"
     if method.surface == "kriging" and (counts >= method.min_cells_per_l).sum() < method.min_sites:
@@ -124,13 +124,13 @@ def _why_quiet(sites: pd.DataFrame, method: MapMethod) -> Status | None:
     return None
 
 
-def _surface(sites: pd.DataFrame, method: MapMethod) -> Surface:
-    xy_km = Projection.for_region(method.region).to_km(sites[["lon", "lat"]].to_numpy())
-    return fit_surface(xy_km, sites["cells_per_l"].to_numpy(), method)
+def _surface(sites: Sites, method: MapMethod) -> Surface:
+    xy_km = Projection.for_region(method.region).to_km(sites.lon_lat)
+    return fit_surface(xy_km, sites.cells_per_l, method)
 
 
-def _site_record(status: Status, sites: pd.DataFrame, method: MapMethod) -> MonthRecord:
-    counts = sites["cells_per_l"].to_numpy()
+def _site_record(status: Status, sites: Sites, method: MapMethod) -> MonthRecord:
+    counts = sites.cells_per_l
     return MonthRecord(
         status,
         sites=counts.size,
@@ -142,9 +142,9 @@ def _site_record(status: Status, sites: pd.DataFrame, method: MapMethod) -> Mont
 
 
 def _with_footprint(
-    record: MonthRecord, footprint: Footprint, area_km2: float, sites: pd.DataFrame
+    record: MonthRecord, footprint: Footprint, area_km2: float, sites: Sites
 ) -> MonthRecord:
-    high = sites[["lon", "lat"]].to_numpy()[sites["cells_per_l"].to_numpy() >= HIGH_CELLS_PER_L]
+    high = sites.lon_lat[sites.cells_per_l >= HIGH_CELLS_PER_L]
     missed = ~shapely.intersects_xy(footprint.outline, *high.T)
     return replace(
         record,

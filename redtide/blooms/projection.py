@@ -30,7 +30,8 @@ class Projection:
         return cls((32601 if lat >= 0 else 32701) + int((lon + 180) % 360 // 6))
 
     def to_km(self, lon_lat: Floats) -> Floats:
-        return np.column_stack(_transformer(self.epsg).transform(*lon_lat.T.tolist())) / 1000
+        xy_m: Floats = np.column_stack(_transformer(self.epsg).transform(*lon_lat.T.tolist()))
+        return xy_m / 1000
 
     def to_degrees(self, xy_km: Floats) -> Floats:
         x, y = (xy_km.T * 1000).tolist()

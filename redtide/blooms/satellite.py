@@ -36,7 +36,7 @@ class Image:
         west, south, east, north = region.bounds
         left, right = _window(lon, west, east)
         top, bottom = _window(-lat, -north, -south)
-        values = array.transpose("lat", "lon")[top:bottom, left:right].to_numpy().astype(float)
+        values = array.variable.transpose("lat", "lon")[top:bottom, left:right].values.astype(float)
         values[~np.isfinite(values)] = np.nan
         return cls(values, lon[left : right + 1], lat[top : bottom + 1])
 
@@ -69,7 +69,7 @@ class Image:
 
 
 def _edges(array: xr.DataArray, axis: str, name: str) -> Floats:
-    centres = array[axis].to_numpy().astype(float)
+    centres = np.asarray(array.coords.variables[axis], dtype=float)
     if centres.size > 1:
         step = (centres[-1] - centres[0]) / (centres.size - 1)
         edges: Floats = centres[0] + step * (np.arange(centres.size + 1) - 0.5)

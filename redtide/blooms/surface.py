@@ -72,8 +72,9 @@ class KrigedSurface:
             predicted = np.full(len(targets_km), logs.mean())  # what a pure nugget predicts
         else:
             predicted = krige(self.xy_km, logs, self.fit.variogram, targets_km, self.solver)
-        counts = np.expm1(np.clip(predicted, 0.0, logs.max()))
-        return np.where(predicted >= logs.max(), self.cells_per_l.max(), counts)
+        counts: Floats = np.expm1(np.clip(predicted, 0.0, logs.max()))
+        counts[predicted >= logs.max()] = self.cells_per_l.max()  # without expm1's rounding
+        return counts
 
 
 def _fit_logs(xy_km: Floats, logs: Floats) -> Fit:

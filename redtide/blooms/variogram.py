@@ -19,7 +19,7 @@ KAPPAS = (0.05, *(tenths / 10 for tenths in range(2, 21)), 5.0, 10.0)
 CANDIDATES: tuple[tuple[Model, float | None], ...] = (
     ("spherical", None),
     ("exponential", None),
-    *(("matern", kappa) for kappa in KAPPAS),
+    *(("matern", kappa) for kappa in KAPPAS if kappa != 0.5),  # 0.5 is the exponential
 )
 RANGE_REACH = 1000.0
 """Ranges are searched up to this multiple of the last bin's distance.
@@ -28,7 +28,7 @@ A sample variogram that never levels off asks for an endless range. By this limi
 but a power of distance over the sites, and a longer range would only rescale its sill.
 """
 _SHORTEST_RANGE = 0.01  # of the first bin's distance, where every model is flat
-_SEARCH_POINTS = (160, 17, 17, 17, 17)  # each round looks around the best range of the last
+_SEARCH_POINTS = (128, 33, 33)  # each round looks around the best range of the last
 _TIE = 1e-9  # errors this close are equal, so that rounding does not choose between them
 _ROWS_AT_ONCE = 64
 
@@ -123,7 +123,8 @@ def ranked_fits(sample: SampleVariogram) -> list[Variogram]:
     if not sample.semivariance.any():
         raise FitError("no two sites within reach of each other differ")
     flat = Variogram("nugget", float(np.average(sample.semivariance, weights=sample.weights)))
-    tie = _TIE * (sample.weighted_error(flat) + _TIE * sample.weights @ sample.semivariance**2)
+    total = float(sample.weights @ sample.semivariance**2)
+    tie = _TIE * (sample.weighted_error(flat) + _TIE * total)
     fits = [flat, *_search_ranges(sample, tie)]
     # The sort is stable, so a tie goes to the pure nugget and then to the earlier candidate.
     fits.sort(key=lambda fit: round(sample.weighted_error(fit) / tie))
@@ -179,7 +180,8 @@ def _shape(model: Model, kappa: float | None, scaled_distance: Floats) -> Floats
     """The model with no nugget and a sill of 1, at distance / range."""
     if model == "spherical":
         within = np.minimum(scaled_distance, 1.0)
-        return within * (1.5 - 0.5 * within**2)
+        shape: Floats = within * (1.5 - 0.5 * within**2)
+        return shape
     if model == "exponential":
         return -np.expm1(-scaled_distance)
     if model == "matern" and kappa is not None:
