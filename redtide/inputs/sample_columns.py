@@ -37,7 +37,10 @@ _SPELLINGS = {
     ],
     "x": ["(?:point)?x"],
     "y": ["(?:point)?y"],
-    "species": ["species(?:name)?|scientific(?:name)?|tax(?:a|on)(?:name)?|organism"],
+    "species": [
+        "species(?:name)?|scientific(?:name)?|tax(?:a|on)(?:name)?|organism",
+        "(?!.*(?:count|cells|abundance)).*(?:species|taxon|organism).*",
+    ],
     "genus": ["genus"],
     "name": ["name"],
     "unit": ["(?:(?:cell)?count|abundance|concentration)units?", "units?"],
@@ -90,7 +93,7 @@ def missing_roles(names: Iterable[str]) -> list[str]:
 def describe_missing(names: list[str]) -> str:
     """Why these names are not the header of a sample table."""
     lacking = "; ".join(f"{role} (such as {_EXAMPLES[role]})" for role in missing_roles(names))
-    return f"no column for {lacking}. Found {', '.join(map(repr, names))[:400] or 'nothing'}"
+    return f"no column for {lacking}. Found {', '.join(map(repr, names))[:400]}"
 
 
 def find_columns(names: list[str], source: str) -> dict[str, str]:
@@ -101,6 +104,9 @@ def find_columns(names: list[str], source: str) -> dict[str, str]:
             ranked.setdefault(role[0], []).append((role[1], name))
     if "date" in ranked:
         for role_name in ("time", "year", "month", "day"):
+            ranked.pop(role_name, None)
+    if "lat" in ranked and "lon" in ranked:
+        for role_name in ("x", "y"):
             ranked.pop(role_name, None)
     columns = {}
     for role_name, candidates in ranked.items():

@@ -125,13 +125,15 @@ def species_names(table: pd.DataFrame, columns: dict[str, str]) -> pd.Series | N
     """Each row's species, or None if the table does not say."""
     names = table[columns["species"]] if "species" in columns else None
     if names is not None and "genus" in columns:
-        names = table[columns["genus"]] + names
+        names = (table[columns["genus"]] + " " + names).str.strip()
     if names is None and "name" in columns:
         # FWC's NAME, beside COUNT_, is the species. Elsewhere a name may be a station's.
         candidates = table[columns["name"]]
         is_fwc = columns["count"].upper() == "COUNT_"
         if is_fwc or any(_ALGA.search(squash(name)) for name in candidates.unique()):
             names = candidates
+    if names is None and "genus" in columns:
+        names = table[columns["genus"]].replace("(?i)^karenia$", "Karenia brevis", regex=True)
     return None if names is None or (names == "").all() else names
 
 

@@ -107,6 +107,8 @@ def _read_file(path: Path, source: str, member: str) -> list[Part]:
             found = {"": parse_table(data, source, search)}
         except HeaderNotFoundError:
             found = {}
+    if not found and not search.nearest:
+        raise HeaderNotFoundError(f"{source}: is empty")
     if not found:
         raise HeaderNotFoundError(f"{source}: {describe_missing(search.nearest)}")
     word = "sheet" if kind == "xlsx" else "layer"

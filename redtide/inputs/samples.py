@@ -114,7 +114,7 @@ def _read_part(
         }
     )
 
-    faults = _flag_faults(table, columns) | _value_faults(text, values, counts, factors)
+    faults = _flag_faults(table, columns, source) | _value_faults(text, values, counts, factors)
     first_fault = np.select(list(faults.values()), range(len(faults)), default=-1)
     is_rejected = first_fault >= 0
     if n_converted := (factors[~is_rejected] != 1).sum():
@@ -149,12 +149,14 @@ def _own_text(table: pd.DataFrame, columns: dict[str, str], source: str) -> dict
     return {"date": dates, "lat": lat, "lon": lon, "count": table[columns["count"]]}
 
 
-def _flag_faults(table: pd.DataFrame, columns: dict[str, str]) -> dict[str, pd.Series]:
+def _flag_faults(table: pd.DataFrame, columns: dict[str, str], source: str) -> dict[str, pd.Series]:
     """For each reason, the rows that the file itself marks as no count of K. brevis."""
     faults = {}
     if (species := fields.species_names(table, columns)) is not None:
         faults["no species"] = species == ""
         faults["other species"] = fields.each_distinct(species, fields.is_brevis) == 0
+        if others := [name for name in species[faults["other species"]].unique() if name]:
+            logger.info("%s: species other than K. brevis include %s", source, others[:5])
     if "qa" in columns:
         faults["flagged as no data"] = table[columns["qa"]].str.fullmatch(r"9(?:[.,]0*)?")
     return {reason: rows.astype(bool) for reason, rows in faults.items()}

@@ -27,6 +27,7 @@ HEADER_WITHIN_ROWS = 200
 _SEPARATORS = ",;\t|"
 _MISSING = frozenset({"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "-", "--", "."})
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
+_PROSE = re.compile(r"[^;\t|]*[^\W\d]:? \w[^;\t|]*")  # words, not a row with other separators
 _BATCH_ROWS = 2_000
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
@@ -188,17 +189,23 @@ def _data_rows(
     """The rows below the header, each as long as it. A row whose cells may have moved is an error.
 
     Rows may lack the header's unnamed last columns. They may run past the header only with empty
-    cells, and only if all do so alike: one longer row means a stray separator.
+    cells, and only if all do so alike: one longer row means a stray separator. Lines of
+    prose may follow the last row.
     """
     width = len(header)
     named_width = max(i for i, name in enumerate(header, 1) if name)
-    first_line, first_width = 0, 0
+    first_line, first_width, note_line = 0, 0, 0
     for line, row in _split_rows(lines, header_line, separator, source):
-        if len(row) == width == first_width:
+        if len(row) == width == first_width and not note_line:
             yield line, row
             continue
         if not any(map(clean, row)) or (len(row) < named_width and row[0].startswith("#")):
             continue
+        if len(row) == 1 < named_width and _PROSE.fullmatch(row[0]):
+            note_line = note_line or line
+            continue
+        if note_line:
+            raise _ragged(source, note_line, 1, width)
         if not first_line:
             first_line, first_width = line, len(row)
         if len(row) < named_width or any(map(clean, row[width:])):
@@ -207,6 +214,10 @@ def _data_rows(
             n_cells, longer_line = max((len(row), line), (first_width, first_line))
             raise _ragged(source, longer_line, n_cells, width)
         yield line, row[:width] + [""] * (width - len(row))
+    if note_line:
+        logger.warning("%s: the text from line %d on is skipped as a footnote", source, note_line)
+    elif first_line and lines[-1].strip() and not lines[-1].endswith('"'):
+        logger.warning("%s: ends without a line break; check that it is not cut off", source)
 
 
 def _split_rows(lines: list[str], header_line: int, separator: str, source: str) -> Iterator[Row]:

@@ -38,6 +38,7 @@ def read(tmp_path):
         "date,lat,lon,cells_per_ml\n2005-09-14,27.125,277.5,8\n",
         "date,lat,lon,Count (cells/100 mL)\n2005-09-14,27°07'30\"N,82 30.0 W,800\n",
         "date,y,x,count,unit\n2005-09-14,27.125,-82.5,8,cells per mL\n",
+        "date,lat,lon,count,genus\n2005-09-14,27.125,-82.5,8000,KARENIA\n",
         "year,month,day,lat,long,abundance\n2005,9,14,27.125,-82.5,8e3\n",
         "Name,time,lat,lon,count\nNew Pass,2005-09-14T23:00Z,27.125,-82.5,8000\n",
         "date,lat,lon,count,taxon\n2005-09-14,27.125,-82.5,8000,Gymnodinium breve Davis\n",
@@ -113,7 +114,7 @@ def test_three_decimals_beside_ungrouped_thousands(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "no column for date.*Found nothing"),
+        ("", "is empty"),
         (HEADER, "no usable sample.*no rows"),
         (HEADER + "2005-09-14,0,0,1\n", "no usable sample; impossible position: 1"),
         ("Title\ndate,lat,lon,depth\n", "no column for count.*Found 'date', 'lat', 'lon', 'depth'"),
@@ -121,6 +122,8 @@ def test_three_decimals_beside_ungrouped_thousands(read):
         ("date,lat,LAT,lon,count\n", "'LAT' and 'lat' could both hold"),
         ("date,X,Y,count\n2005-09-14,-9183858,3139098,1\n", "'X' and 'Y' are not in degrees"),
         ("date,lat,lon,COUNT_,NAME\n2005-09-14,27,-82,1,Takayama\n", "other species: 1"),
+        ("date,lat,lon,count,genus\n2005-09-14,27,-82,1,Takayama\n", "other species: 1"),
+        ("date,lat,lon,count,HAB species\n2005-09-14,27,-82,1,K. mikimotoi\n", "other species: 1"),
         (HEADER + GOOD + "2005-09-14,27.1", "line 3: 2 cells"),
         ("date;lat;lon;count\n20050914;27;-82;1.5\n20050914;27;-82;1,5\n", "decimal comma"),
     ],

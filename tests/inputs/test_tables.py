@@ -66,6 +66,15 @@ def test_index_is_the_line_in_the_file(read):
     assert table["note"].to_dict() == {4: "two\nlines", 8: ""}
 
 
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [(CLEAN + "\nSource: a survey\n", "line 5 on is skipped"), (CLEAN.rstrip(), "not cut off")],
+)
+def test_doubtful_endings_are_noted(read, caplog, text, warning):
+    assert read(text).to_numpy().tolist() == ROWS
+    assert warning in caplog.text
+
+
 def test_unnamed_column_is_kept_if_it_has_content(read):
     assert read(",group,\n1,a,\n").to_dict("list") == {"": ["1"], "group": ["a"]}
 
@@ -74,6 +83,8 @@ def test_unnamed_column_is_kept_if_it_has_content(read):
     ("content", "message"),
     [
         ("group,b\nx,1\ny", "line 3: 1 cells under a header of 2"),
+        ("group,b\nx,1\nRed grouper\ny,2\n", "line 3: 1 cells"),
+        ("group,b\nx,1\nRed grouper;2\n", "line 3: 1 cells"),
         ("group,b\nx,1,000\n", "line 2: 3 cells"),
         ("group,b,note\nx,1,\ny,1,000,\n", "line 3: 4 cells"),
         ("group,b,note\ny,1,000,\nx,1,\n", "line 2: 4 cells"),
