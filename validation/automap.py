@@ -57,3 +57,21 @@ def compare(reference: Path) -> dict[str, float]:
         "prediction_months": len(errors),
         "prediction_max_error": float(np.concatenate(errors).max()),
     }
+
+
+def section(reference: Path) -> str:
+    found = compare(reference)
+    return f"""\
+## Kriging, against R automap and gstat
+
+{found["months"]:.0f} real months, as automap 1.1-20 and gstat 2.1-0 fitted them.
+
+| Check | Target | Found |
+| --- | --- | --- |
+| Months with the same pairs in every bin | All | {found["same_bins_share"]:.0%} |
+| Largest relative difference in a bin | | {found["sample_max_relative_error"]:.0e} |
+| Months fitted as well, within 1% | 95% | {found["fit_as_good_share"]:.0%} |
+| Months fitted over 1% better | | {found["fit_better_share"]:.0%} |
+| Largest difference in ln(count + 1), given automap's variogram \
+({found["predictions"]:,.0f} points) | 1e-3 | {found["prediction_max_error"]:.0e} |
+"""

@@ -1,0 +1,45 @@
+"""The reference pipelines, run unchanged on the real record."""
+
+import pytest
+
+from validation import cases, resolution
+
+
+@pytest.fixture(scope="module")
+def case(reference, tmp_path_factory):
+    if not (reference.parent / "cases").is_dir():
+        pytest.skip("the reference data have no cases folder beside them")
+    work = tmp_path_factory.mktemp("cases")
+    return lambda name: cases.run_case(reference, work, name)
+
+
+def test_kriging_gives_the_published_order_of_magnitude(reference, case):
+    ours, paper = cases.read_table(case("kriging"), "mortality"), cases.published(reference)
+    assert (ours / paper).loc[[2005, 2006], "all ages"].between(1 / 3, 3).all()
+    assert (ours.loc[[2008, 2010], "all ages"] < 0.01).all()
+    assert ours.loc[2006, "age-0"] > ours.loc[2006, "age-5+"]
+
+
+def test_the_year_without_its_zeros_is_flagged(case):
+    lines = (case("kriging") / "tables" / "mortality.csv").read_text(encoding="utf-8").splitlines()
+    assert [line[:4] for line in lines if "few zero counts" in line] == ["2021"]
+
+
+def test_inverse_distance_follows_the_published_pattern(reference, case):
+    assert min(cases.correlations(reference, case("idw")).values()) >= 0.85
+
+
+def test_the_index_follows_the_archived_ecospace_runs(reference, case):
+    correlation = cases.against_archive(reference, case("archive"))["correlation"]
+    assert correlation.count() == 32
+    assert correlation.min() >= 0.8
+    assert correlation.mean() >= 0.93
+
+
+@pytest.mark.parametrize(("parts", "steps_per_month"), [(1, 2), (2, 1)])
+def test_halving_the_step_or_the_cell_changes_little(case, parts, steps_per_month):
+    maps = case("kriging") / "maps" / "red_tide.nc"
+    finer = resolution.realised_2005(maps, parts, steps_per_month)
+    assert finer.to_numpy() == pytest.approx(
+        resolution.realised_2005(maps, 1, 1).to_numpy(), rel=0.05
+    )

@@ -1,0 +1,37 @@
+"""Write docs/validation.md. Run it from the top of a checkout, as ``make validate`` does."""
+
+import os
+import sys
+from pathlib import Path
+
+from validation import automap, cases, ecopath, resolution
+
+ROOT = Path(__file__).parents[1]
+HEADING = """\
+# Validation
+
+`make validate` writes this page from third-party reference data, which it finds through
+`REDTIDE_REFERENCE_DATA`. Those data are not part of redtide. With them in place, `make test` also
+checks the targets named here. Timings are in [performance.md](performance.md).
+"""
+
+
+def main() -> None:
+    reference = Path(os.environ.get("REDTIDE_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
+    if not reference.is_dir():
+        sys.exit(f"{reference}: no reference data; set REDTIDE_REFERENCE_DATA to its folder")
+    reference, work = reference.resolve(), ROOT / "build" / "validation"
+    sections = [
+        HEADING,
+        cases.section(reference, work),
+        automap.section(reference),
+        ecopath.section(reference),
+        resolution.section(reference, work),
+    ]
+    (ROOT / "docs" / "validation.md").write_text(
+        "\n".join(sections), encoding="utf-8", newline="\n"
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,125 @@
+"""How far the result depends on the time step and the cell size, and where the groupers live."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from redtide.arrays import Floats
+from redtide.ecospace.habitat import seascape
+from redtide.ecospace.model import Model, build_model
+from redtide.foodweb.balance import balance
+from redtide.foodweb.read import read_foodweb
+from redtide.grid import Grid
+from redtide.inputs.layers import read_grid, read_rugosity
+from redtide.mortality.experiment import prepare_experiment, run_scenario
+from redtide.mortality.measures import run_table
+from redtide.mortality.scenarios import SCENARIOS
+from redtide.mortality.stock import find_stock
+from validation.cases import run_case
+from validation.markdown import table
+
+RUNS = (
+    81,
+    91,
+    100,
+    101,
+    131,
+    160,
+)  # from the most to the least sensitive, without and with avoidance
+FIRST_YEAR, YEAR, START_YEAR, SPIN_UP_YEARS = 2002, 2005, 1985, 10
+
+
+def shelf_model(parts: int = 1, steps_per_month: int = 1, dispersal: float = 1.0) -> Model:
+    """The built-in web on the built-in grid, with each cell cut into ``parts`` by ``parts``."""
+    web, grid = read_foodweb(), read_grid()
+    groups = (
+        replace(g, dispersal_km_per_year=g.dispersal_km_per_year * dispersal) for g in web.groups
+    )
+    web = replace(web, groups=tuple(groups))
+    rugosity = _split(grid.to_map(read_rugosity(None, grid)), grid, parts)
+    return build_model(balance(web), seascape(web, grid.split(parts), rugosity), steps_per_month)
+
+
+def _split(maps: Floats, grid: Grid, parts: int) -> Floats:
+    return maps.repeat(parts, axis=-1).repeat(parts, axis=-2)[..., grid.split(parts).water]
+
+
+def realised_2005(
+    maps: Path, parts: int, steps_per_month: int, dispersal: float = 1.0
+) -> pd.Series:
+    """The all-ages rate by run. Finer cells repeat the same maps, so only the engine differs."""
+    with xr.open_dataset(maps) as dataset:
+        blooms = dataset["cells_per_l"].sel(time=slice(f"{FIRST_YEAR}", f"{YEAR}")).to_numpy()
+    model = shelf_model(parts, steps_per_month, dispersal)
+    web = model.balance.web
+    stock, effort = (
+        find_stock(web, "red grouper"),
+        np.ones((YEAR - START_YEAR + 1, len(web.fleets))),
+    )
+    cells = _split(blooms.astype(float), read_grid(), parts)
+    experiment = prepare_experiment(model, stock, cells, effort, SPIN_UP_YEARS)
+    rates = {}
+    for run in RUNS:
+        rows = run_table(
+            SCENARIOS[run], run_scenario(experiment, SCENARIOS[run]), stock, FIRST_YEAR
+        )
+        rates[run] = rows.set_index(["year", "age"]).loc[(YEAR, "all"), "realised"]
+    return pd.Series(rates)
+
+
+def median_depths() -> pd.DataFrame:
+    """Of each grouper stanza's habitat capacity, and of its biomass in the control's last year."""
+    model, rows = shelf_model(), []
+    web, grid = model.balance.web, model.seascape.grid
+    depth, effort = grid.depth_m[grid.water], np.ones((2022 - START_YEAR + 1, len(web.fleets)))
+    for species in "red grouper", "gag":
+        stock = find_stock(web, species)
+        experiment = prepare_experiment(
+            model, stock, np.zeros((12, len(depth))), effort, SPIN_UP_YEARS
+        )
+        biomass = run_scenario(experiment, SCENARIOS[0]).biomass_map[-1]
+        for name, density in zip(stock.groups, biomass, strict=True):
+            layers = model.seascape.capacity[web.names.index(name)], density
+            weights = (layer * model.area_km2 for layer in layers)
+            rows.append(
+                (
+                    name,
+                    *(np.quantile(depth, 0.5, weights=w, method="inverted_cdf") for w in weights),
+                )
+            )
+    return pd.DataFrame(rows, columns=["stanza", "capacity", "control run"])
+
+
+def section(reference: Path, work: Path) -> str:
+    maps = run_case(reference, work, "kriging") / "maps" / "red_tide.nc"
+    base = realised_2005(maps, 1, 1)
+    changes = {
+        "half the step": realised_2005(maps, 1, 2),
+        "an eighth of the step": realised_2005(maps, 1, 8),
+        "half the cell": realised_2005(maps, 2, 1),
+        "half the cell, dispersal doubled": realised_2005(maps, 2, 1, dispersal=2),
+    }
+    frame = pd.DataFrame(
+        {"realised": base} | {name: rates / base - 1 for name, rates in changes.items()}
+    )
+    return f"""\
+## Time step and cell size
+
+The realised 2005 mortality of all ages on the kriging case's maps, and its change when feeding and
+movement take shorter steps, or when each cell is cut into four with the same depth and bloom.
+
+{table(frame.reset_index(names="run"), "+.2%", realised=".4f")}
+
+Ecospace's exit rate is dispersal / (pi x cell side), so halving the cell also halves the diffusion
+that a given dispersal stands for. The last column keeps the diffusion as it was.
+
+## Where the groupers live
+
+Median depth in metres on the built-in grid, after the spin-up and 38 years without red tide. The
+target is to stay within 25% (or 3 m) of the median depth of the stanza's habitat capacity.
+
+{table(median_depths(), ".1f")}
+"""
