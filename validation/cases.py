@@ -5,7 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
+from redtide.mortality.response import MAX_PROPORTION_KILLED
+from redtide.mortality.scenarios import SCENARIOS
+from redtide.pipeline.sources import Sources
 from redtide.pipeline.config import load_pipeline
 from redtide.pipeline.run import run_pipeline
 from redtide.report.delimited import read_csv
@@ -34,7 +38,31 @@ def published(reference: Path, name: str = "table1_mortality") -> pd.DataFrame:
 
 
 def correlations(reference: Path, folder: Path) -> dict[str, float]:
-    ours = read_table(folder, "mortality").loc[COMPARABLE, "all ages"]
+    return _correlate(read_table(folder, "mortality")["all ages"], reference)
+
+
+def without_age_structure(reference: Path, folder: Path, recovery: float = 0.2) -> dict[str, float]:
+    """`correlations` for the idw maps acting on one pool of fish in place of the food web.
+
+    The pool lies as the balance's stanzas do, and regains ``recovery`` of its shortfall a month.
+    """
+    sources = Sources(load_pipeline(reference.parent / "cases" / "idw.toml"))
+    rows = [sources.balance.web.names.index(name) for name in sources.stock.groups]
+    place = sources.seascape
+    full = sources.balance.biomass[rows] @ place.relative_density[rows] * place.area_km2
+    with xr.open_dataset(folder / "maps" / "red_tide.nc") as dataset:
+        blooms = dataset["cells_per_l"].to_numpy()[:, sources.grid.water].astype(float)
+    tonnes, loss, biomass = np.tile(full, (20, 1)), [], []
+    for bloom in blooms:
+        killed = np.minimum([run.lethal(bloom) for run in SCENARIOS[81:101]], MAX_PROPORTION_KILLED)
+        loss.append((-np.log1p(-killed) * tonnes).sum(axis=1))
+        biomass.append(tonnes.sum(axis=1))
+        tonnes = recovery * full + (1 - recovery) * (1 - killed) * tonnes
+    index = np.reshape(loss, (-1, 12, 20)).sum(axis=1) / np.reshape(biomass, (-1, 12, 20)).mean(axis=1)
+    return _correlate(pd.Series(index.mean(axis=1), sources.months.year.unique()), reference)
+
+
+def _correlate(ours: pd.Series, reference: Path) -> dict[str, float]:
     theirs = published(reference).loc[COMPARABLE, "all ages"]
     return {method: ours.corr(theirs, method=method) for method in ("pearson", "spearman")}
 
@@ -87,6 +115,10 @@ def _overview(reference: Path, folders: dict[str, Path]) -> str:
         columns[f"{name} index"] = read_table(folder, "mortality")["all ages"]
         columns[f"{name} realised"] = read_table(folder, "mortality_realised")["all ages"]
     r = {name: correlations(reference, folder) for name, folder in folders.items()}
+    r["idw maps, no age structure"] = without_age_structure(reference, folders["idw"])
+    runs = read_csv(folders["idw"] / "tables" / "runs.csv").query("run > 0")
+    tonnes = runs.groupby(["year", "age"])["biomass_t"].mean().unstack()
+    oldest = tonnes["5+"] / tonnes["all"]
 
     checks = []
     for year in 2005, 2006:
@@ -125,8 +157,12 @@ Correlations of the all-ages index with the published one, 2003 to 2018:
 
 {table(pd.DataFrame(r).T.reset_index(names="case"))}
 
-Kriging gives the published order of magnitude. Inverse distance follows the published pattern more
-closely, at many times its size.
+Kriging gives the published order of magnitude, and inverse distance many times that. The last row
+puts the idw maps through one pool of fish with a fixed distribution, which regains a fifth of its
+losses each month. It ranks the years more like the paper than the idw case does, so that gap lies
+in the stock's response and not in the maps. These maps kill most of the stock in 2005 and then go
+on reshaping it: ages 5+, which live offshore, make up {oldest.min():.0%} of the biomass in {oldest.idxmin()} and
+{oldest.max():.0%} in {oldest.idxmax()}, and the all-ages index weighs the inshore ages accordingly.
 
 {table(expected.assign(Verdict=expected["Verdict"].map(verdict)))}
 """

@@ -2,13 +2,17 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from redtide.ecospace.habitat import uniform_seascape
+from redtide.ecospace.model import build_model
+from redtide.ecospace.step import Simulation
 from redtide.ecospace.nonspatial import simulate
 from redtide.foodweb.balance import balance
 from redtide.foodweb.read import read_foodweb
 from redtide.foodweb.stanzas import age_structure
-from redtide.foodweb.web import Species
+from redtide.foodweb.web import FoodWeb, Species
 from validation.markdown import table
 
 WEBS = ("EBS", "REco")
@@ -56,13 +60,29 @@ def balance_errors(reference: Path, name: str) -> pd.Series:
 
 def dynamic_errors(reference: Path, name: str, effort: int, steps_per_month: int) -> pd.Series:
     """Each living group's largest relative difference from Rpath, from month 24 to month 360."""
-    folder = reference / "rpath" / name
-    web = read_foodweb(folder).with_feeding_time_rate(0)
-    living = [group.name for group in web.groups if group.kind != "detritus"]
-    theirs = pd.read_csv(folder / f"expected_biomass_effort_x{effort}.csv", index_col=0).loc[
-        24:, living
-    ]
+    web = read_foodweb(reference / "rpath" / name).with_feeding_time_rate(0)
     ours = simulate(web, 30, effort=effort, steps_per_month=steps_per_month)
+    return _differences(ours, web, effort)
+
+
+def errors_with_rpath_appetite(reference: Path, effort: int) -> pd.Series:
+    """As `dynamic_errors` for REco, but with appetite that follows realised weight, as Rpath's does."""
+    web = read_foodweb(reference / "rpath" / "REco").with_feeding_time_rate(0)
+    simulation = Simulation(build_model(balance(web), uniform_seascape(web), 8))
+    appetite, weight = simulation.model.cohorts.appetite, simulation.state.weight
+    plus_group = np.divide(appetite, weight ** (2 / 3), out=np.ones_like(weight), where=weight > 0)
+    rows = {}
+    for month in range(1, 361):
+        appetite[:] = plus_group * weight ** (2 / 3)
+        simulation.step(effort)
+        rows[month] = simulation.state.biomass[:, 0].copy()
+    return _differences(pd.DataFrame(rows, index=web.names).T, web, effort)
+
+
+def _differences(ours: pd.DataFrame, web: FoodWeb, effort: int) -> pd.Series:
+    living = [group.name for group in web.groups if group.kind != "detritus"]
+    path = Path(web.name) / f"expected_biomass_effort_x{effort}.csv"
+    theirs = pd.read_csv(path, index_col=0).loc[24:, living]
     return (ours.loc[theirs.index, living] / theirs - 1).abs().max(skipna=False)
 
 
@@ -78,6 +98,8 @@ def section(reference: Path) -> str:
         rows, columns=["web", "effort", "steps a month", "median", "largest", "in"]
     )
     reco = pd.DataFrame({f"effort {x}": dynamic_errors(reference, "REco", x, 8) for x in (2, 0)})
+    for x in 2, 0:
+        reco[f"effort {x}, Rpath's rule"] = errors_with_rpath_appetite(reference, x)
     reco = reco[reco.max(axis=1) > 0.03].reset_index(names="REco group")
     return f"""\
 ## The balance and one cell, against Rpath and EwE
@@ -99,7 +121,8 @@ takes one step a month by default, and `redtide simulate` eight.
 {table(dynamics, ".2%")}
 
 REco's differences do not shrink with the step. Rpath lets a stanza's appetite follow its realised
-weight, where EwE and redtide keep it at its baseline for the age. These groups differ by over 3%:
+weight, where EwE and redtide keep it at its baseline for the age. These groups differ by over 3%,
+and giving our engine Rpath's rule removes most of the difference:
 
 {table(reco, ".1%")}
 """

@@ -10,7 +10,7 @@ import numpy as np
 
 from redtide.arrays import Floats, Ints
 from redtide.ecospace.habitat import Seascape
-from redtide.ecospace.jit import compiled
+from redtide.ecospace.jit import compiled, inlined
 from redtide.ecospace.rates import stanza_rows
 from redtide.ecospace.state import Budget, State
 from redtide.foodweb.balance import Balance
@@ -87,6 +87,16 @@ def stanza_totals(cohorts: Cohorts, numbers: Floats, per_fish: Floats) -> Floats
 
 
 @compiled
+def abundance_per_biomass(cohorts: Cohorts, state: State) -> Floats:
+    """By group: what turns biomass into abundance as a predator. It is 1 except for stanzas."""
+    ratio = stanza_totals(cohorts, state.numbers, cohorts.appetite)
+    biomass = stanza_totals(cohorts, state.numbers, state.weight)
+    for g in range(len(ratio)):
+        ratio[g] = ratio[g] / biomass[g] if biomass[g] > 0 else 1.0
+    return ratio
+
+
+@compiled
 def advance(cohorts: Cohorts, state: State, survival: Floats, area: Floats, budget: Budget) -> None:
     """Let every cohort die, grow, age and spawn, and bring the stanzas' maps into line."""
     km2 = area.sum()
@@ -125,7 +135,7 @@ def advance(cohorts: Cohorts, state: State, survival: Floats, area: Floats, budg
             budget.produced[g] = km2 * (grown[g] - before[g]) + deaths
 
 
-@compiled
+@inlined
 def _grow(
     cohorts: Cohorts,
     s: int,
@@ -148,7 +158,7 @@ def _grow(
     )
 
 
-@compiled
+@inlined
 def _age_and_spawn(cohorts: Cohorts, s: int, numbers: Floats, weight: Floats) -> None:
     oldest = cohorts.oldest[s]
     numbers[oldest] += numbers[oldest - 1]
@@ -162,7 +172,7 @@ def _age_and_spawn(cohorts: Cohorts, s: int, numbers: Floats, weight: Floats) ->
     numbers[0], weight[0] = cohorts.baseline_recruits[s] * max(relative, LEAST_RECRUITMENT), 0.0
 
 
-@compiled
+@inlined
 def _recruit_share(group: Ints, numbers: Floats) -> float:
     """Recruits weigh nothing yet, so their part in the stanza's pattern goes by numbers."""
     total, age = 0.0, 0
@@ -172,7 +182,7 @@ def _recruit_share(group: Ints, numbers: Floats) -> float:
     return float(numbers[0] / total)
 
 
-@compiled
+@inlined
 def _settle(biomass: Floats, area: Floats, mean: float, arrivals: float, where: Floats) -> None:
     """Scale a stanza's map to ``mean``, with the share ``arrivals`` laid out as ``where``."""
     tonnes = 0.0

@@ -15,7 +15,7 @@ import numpy as np
 
 from redtide.arrays import Floats
 from redtide.ecospace.fishing import Fleets
-from redtide.ecospace.jit import compiled
+from redtide.ecospace.jit import aligned_ones, compiled, inlined
 from redtide.ecospace.rates import Links, Rates
 from redtide.ecospace.state import Budget, State
 
@@ -47,8 +47,7 @@ class Work(NamedTuple):
     predation: Floats
     fishing: Floats
     inflow: Floats
-    boost: Floats
-    share: Floats
+    attraction: Floats
     food: Floats
     gain: Floats
     other: Floats
@@ -56,7 +55,7 @@ class Work(NamedTuple):
 
     @classmethod
     def empty(cls, groups: int) -> "Work":
-        return cls(*np.empty((8, groups, BLOCK)), *np.empty((6, BLOCK)))
+        return cls(*aligned_ones(8, groups, BLOCK), *aligned_ones(5, BLOCK))
 
 
 @compiled
@@ -79,38 +78,60 @@ def feed(
     exposed, survivors = np.zeros(groups), np.zeros(groups)
     for lo in range(0, cells, BLOCK):
         hi = min(lo + BLOCK, cells)
-        n, area = hi - lo, now.area[lo:hi]
-        _begin_block(rates, now, state, lo, hi, work)
-        _predation_mortality(rates, links, n, work)
-        _fishing_mortality(fleets, now.effort, lo, hi, work)
-        discarded = False
-        for g in rates.order:
-            _other_mortality(rates, g, n, work)
-            if rates.is_detritus[g]:
-                if not discarded:
-                    _discard(fleets, now.effort, lo, hi, work)
-                    discarded = True
-                _receive(rates, g, n, work)
-            elif rates.max_pb[g] > 0:
-                _produce(rates, g, now.capacity[g, lo:hi], work)
-            else:
-                _consume(rates, links, g, state.handling[g, lo:hi], work)
-            if rates.is_stanza[g]:
-                before, after = _survive(g, area, years, work)
-                exposed[g] += before
-                survivors[g] += after
-            if adjust_feeding_time and rates.feeding_time_rate[g] > 0:
-                per_biomass = now.abundance_per_biomass[g]
-                _adjust_feeding_time(rates, g, per_biomass, state.feeding_time[g, lo:hi], work)
-            _integrate(rates.upkeep[g], g, years, state.biomass[g, lo:hi], work)
-            _shed_waste(rates, g, n, work)
-            _record(rates, g, area, years, work, budget)
+        _feed_block(
+            rates, links, fleets, now, state, years, adjust_feeding_time, work, budget,
+            lo, hi, exposed, survivors,
+        )  # fmt: skip
     for g in range(groups):
         survivors[g] = survivors[g] / exposed[g] if rates.is_stanza[g] else 1.0
     return survivors
 
 
-@compiled
+@inlined
+def _feed_block(
+    rates: Rates,
+    links: Links,
+    fleets: Fleets,
+    now: Conditions,
+    state: State,
+    years: float,
+    adjust_feeding_time: bool,
+    work: Work,
+    budget: Budget,
+    lo: int,
+    hi: int,
+    exposed: Floats,
+    survivors: Floats,
+) -> None:
+    n, area = hi - lo, now.area[lo:hi]
+    _begin_block(rates, now, state, lo, hi, work)
+    _predation_mortality(rates, links, n, work)
+    _fishing_mortality(fleets, now.effort, lo, hi, work)
+    discarded = False
+    for g in rates.order:
+        _other_mortality(rates, g, n, work)
+        if rates.is_detritus[g]:
+            if not discarded:
+                _discard(fleets, now.effort, lo, hi, work)
+                discarded = True
+            _receive(rates, g, n, work)
+        elif rates.max_pb[g] > 0:
+            _produce(rates, g, now.capacity[g, lo:hi], work)
+        else:
+            _consume(rates, links, g, state.handling[g, lo:hi], work)
+        if rates.is_stanza[g]:
+            before, after = _survive(g, area, years, work)
+            exposed[g] += before
+            survivors[g] += after
+        if adjust_feeding_time and rates.feeding_time_rate[g] > 0:
+            per_biomass = now.abundance_per_biomass[g]
+            _adjust_feeding_time(rates, g, per_biomass, state.feeding_time[g, lo:hi], work)
+        _integrate(rates.upkeep[g], g, years, state.biomass[g, lo:hi], work)
+        _shed_waste(rates, g, n, work)
+        _record(rates, g, area, years, work, budget)
+
+
+@inlined
 def _begin_block(rates: Rates, now: Conditions, state: State, lo: int, hi: int, work: Work) -> None:
     n = hi - lo
     for c in range(n):
@@ -123,59 +144,32 @@ def _begin_block(rates: Rates, now: Conditions, state: State, lo: int, hi: int, 
             work.start[g, c] = work.mean[g, c] = biomass[c]
             work.nutrients[c] -= biomass[c]
         for c in range(n):
-            work.time[g, c] = time[c]
-            work.effort[g, c] = time[c] * per_biomass * biomass[c] / handling[c]
+            crowd = time[c] * per_biomass * biomass[c] / (handling[c] * capacity[c])
+            work.time[g, c], work.crowd[g, c] = time[c], crowd
+            work.effort[g, c] = crowd * capacity[c]
         for c in range(n):
-            work.crowd[g, c] = work.effort[g, c] / capacity[c]
-        for c in range(n):
-            work.predation[g, c] = work.fishing[g, c] = work.inflow[g, c] = 0.0
+            work.predation[g, c] = work.fishing[g, c] = 0.0
+        for c in range(n if rates.is_detritus[g] else 0):
+            work.inflow[g, c] = 0.0
     baseline = rates.baseline_free_nutrients
     for c in range(n):
         free = max(work.nutrients[c], LEAST_FREE_NUTRIENTS * baseline)
         work.nutrients[c] = 2 * free / (free + baseline)
 
 
-@compiled
+@inlined
 def _predation_mortality(rates: Rates, links: Links, n: int, work: Work) -> None:
-    time, effort, crowd, predation = work.time, work.effort, work.crowd, work.predation
     for j in rates.order:
-        switches = rates.switching_power[j] > 0
-        if switches:
-            _switching_shares(rates, links, j, n, work)
-        for link in range(links.first[j], links.first[j + 1]):
-            i, search, crowding = links.prey[link], links.search[link], links.crowding[link]
-            if switches:
-                _switching_boost(rates, i, j, n, work)
-                for c in range(n):
-                    arena = (1 + time[i, c]) / work.boost[c] + crowding * crowd[j, c]
-                    predation[i, c] += search * time[i, c] * effort[j, c] / arena
-            else:
-                for c in range(n):
-                    arena = 1 + time[i, c] + crowding * crowd[j, c]
-                    predation[i, c] += search * time[i, c] * effort[j, c] / arena
+        _feed_on_links(rates, links, j, n, work, False)
 
 
-@compiled
+@inlined
 def _consume(rates: Rates, links: Links, j: int, handling: Floats, work: Work) -> None:
     """Set the predator's food and gain. Rates are recomputed: that is faster than storing them."""
-    time, crowd, mean, food = work.time, work.crowd, work.mean, work.food
-    n = len(handling)
+    time, food, n = work.time, work.food, len(handling)
     for c in range(n):
         food[c] = 0.0
-    switches = rates.switching_power[j] > 0
-    if switches:
-        _switching_shares(rates, links, j, n, work)
-    for link in range(links.first[j], links.first[j + 1]):
-        i, search, crowding = links.prey[link], links.search[link], links.crowding[link]
-        if switches:
-            _switching_boost(rates, i, j, n, work)
-            for c in range(n):
-                arena = (1 + time[i, c]) / work.boost[c] + crowding * crowd[j, c]
-                food[c] += search * time[i, c] * mean[i, c] / arena
-        else:
-            for c in range(n):
-                arena = 1 + time[i, c] + crowding * crowd[j, c]
-                food[c] += search * time[i, c] * mean[i, c] / arena
+    _feed_on_links(rates, links, j, n, work, True)
     handling_time, imported = rates.handling_time[j], rates.imported[j]
     conversion = rates.conversion[j]
     for c in range(n):
@@ -185,29 +179,41 @@ def _consume(rates: Rates, links: Links, j: int, handling: Floats, work: Work) -
         work.gain[c] = conversion * food[c]
 
 
-@compiled
-def _switching_shares(rates: Rates, links: Links, j: int, n: int, work: Work) -> None:
-    """The predator's summed attraction to its prey, over that at baseline."""
+@inlined
+def _feed_on_links(rates: Rates, links: Links, j: int, n: int, work: Work, eating: bool) -> None:
+    """Add each of a predator's links to its food or, if not ``eating``, to its prey's mortality."""
+    time, crowd, power = work.time, work.crowd[j], rates.switching_power[j]
+    if power > 0:
+        _sum_attraction(rates, links, j, n, work)
+    for link in range(links.first[j], links.first[j + 1]):
+        i, search, crowding = links.prey[link], links.search[link], links.crowding[link]
+        total, amount = (work.food, work.mean[i]) if eating else (work.predation[i], work.effort[j])
+        if power > 0:
+            for c in range(n):
+                boost = (work.start[i, c] / rates.biomass[i]) ** power / work.attraction[c]
+                arena = (1 + time[i, c]) / boost + crowding * crowd[c]
+                total[c] += search * time[i, c] * amount[c] / arena
+        else:
+            for c in range(n):
+                total[c] += search * time[i, c] * amount[c] / (1 + time[i, c] + crowding * crowd[c])
+
+
+@inlined
+def _sum_attraction(rates: Rates, links: Links, j: int, n: int, work: Work) -> None:
+    """A switching predator's summed attraction to its prey, over that at baseline."""
     power, baseline = rates.switching_power[j], 0.0
     for c in range(n):
-        work.share[c] = 0.0
+        work.attraction[c] = 0.0
     for link in range(links.first[j], links.first[j + 1]):
         i = links.prey[link]
         baseline += links.search[link] * rates.biomass[i] ** power
         for c in range(n):
-            work.share[c] += links.search[link] * work.start[i, c] ** power
+            work.attraction[c] += links.search[link] * work.start[i, c] ** power
     for c in range(n):
-        work.share[c] /= baseline
+        work.attraction[c] /= baseline
 
 
-@compiled
-def _switching_boost(rates: Rates, i: int, j: int, n: int, work: Work) -> None:
-    power = rates.switching_power[j]
-    for c in range(n):
-        work.boost[c] = (work.start[i, c] / rates.biomass[i]) ** power / work.share[c]
-
-
-@compiled
+@inlined
 def _produce(rates: Rates, g: int, capacity: Floats, work: Work) -> None:
     max_pb, shading = rates.max_pb[g], rates.self_shading[g]
     for c in range(len(capacity)):
@@ -216,7 +222,7 @@ def _produce(rates: Rates, g: int, capacity: Floats, work: Work) -> None:
         work.gain[c] = max_pb * work.nutrients[c] * capacity[c] * biomass / (1 + shading * biomass)
 
 
-@compiled
+@inlined
 def _receive(rates: Rates, pool: int, n: int, work: Work) -> None:
     """A pool's gain: its import, the step's waste and discards, and what other pools pass on."""
     for c in range(n):
@@ -229,14 +235,14 @@ def _receive(rates: Rates, pool: int, n: int, work: Work) -> None:
                 work.gain[c] += rate * work.mean[g, c]
 
 
-@compiled
+@inlined
 def _other_mortality(rates: Rates, g: int, n: int, work: Work) -> None:
     rate, sensitivity = rates.other_mortality[g], rates.other_mortality_sensitivity[g]
     for c in range(n):
         work.other[c] = rate * (1 - sensitivity + sensitivity * work.time[g, c])
 
 
-@compiled
+@inlined
 def _fishing_mortality(fleets: Fleets, effort: Floats, lo: int, hi: int, work: Work) -> None:
     fishing = work.fishing
     for fleet in range(len(effort)):
@@ -248,7 +254,7 @@ def _fishing_mortality(fleets: Fleets, effort: Floats, lo: int, hi: int, work: W
                     fishing[g, c] += catchability * local[c]
 
 
-@compiled
+@inlined
 def _discard(fleets: Fleets, effort: Floats, lo: int, hi: int, work: Work) -> None:
     dead, mean = work.gain, work.mean
     for fleet in range(len(effort)):
@@ -267,17 +273,22 @@ def _discard(fleets: Fleets, effort: Floats, lo: int, hi: int, work: Work) -> No
                     work.inflow[pool, c] += share * local[c] * dead[c]
 
 
-@compiled
+@inlined
 def _decay_series(x: float) -> float:
     """``(exp(x) - 1 - x) / x**2``, cut to a polynomial so that loops over it vectorise.
 
     The survival built from it is within 1e-9 of exp(-x) for x up to 0.3, and for any x it is
     positive and falling.
     """
-    return 1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720 + x * (1 / 5040)))))
+    square = x * x
+    return (
+        1 / 2
+        + x * (1 / 6)
+        + square * (1 / 24 + x * (1 / 120) + square * (1 / 720 + x * (1 / 5040)))
+    )
 
 
-@compiled
+@inlined
 def _survive(g: int, area: Floats, years: float, work: Work) -> tuple[float, float]:
     before = after = 0.0
     for c in range(len(area)):
@@ -288,7 +299,7 @@ def _survive(g: int, area: Floats, years: float, work: Work) -> tuple[float, flo
     return before, after
 
 
-@compiled
+@inlined
 def _adjust_feeding_time(
     rates: Rates, g: int, abundance_per_biomass: float, time: Floats, work: Work
 ) -> None:
@@ -307,7 +318,7 @@ def _adjust_feeding_time(
         time[c] = min(longest, LEAST_FEEDING_TIME + (1 - LEAST_FEEDING_TIME) * time[c] * change)
 
 
-@compiled
+@inlined
 def _integrate(upkeep: float, g: int, years: float, biomass: Floats, work: Work) -> None:
     """Solve for the biomass at the end of the step, and for its mean over the step."""
     spent, added = max(upkeep, 0.0), max(-upkeep, 0.0)
@@ -322,7 +333,7 @@ def _integrate(upkeep: float, g: int, years: float, biomass: Floats, work: Work)
         biomass[c] = max(survival * (start + gained * first), LEAST_BIOMASS)
 
 
-@compiled
+@inlined
 def _shed_waste(rates: Rates, g: int, n: int, work: Work) -> None:
     if rates.is_detritus[g]:
         return
@@ -335,7 +346,7 @@ def _shed_waste(rates: Rates, g: int, n: int, work: Work) -> None:
                 work.inflow[pool, c] += share * waste
 
 
-@compiled
+@inlined
 def _record(rates: Rates, g: int, area: Floats, years: float, work: Work, budget: Budget) -> None:
     produced = eaten = caught = other = consumption = 0.0
     for c in range(len(area)):

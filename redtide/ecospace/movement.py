@@ -11,99 +11,106 @@ from typing import NamedTuple
 import numpy as np
 
 from redtide.arrays import Floats, Ints
-from redtide.ecospace.jit import compiled
+from redtide.ecospace.jit import aligned_ones, compiled, inlined
 from redtide.grid import KM_PER_DEGREE, Grid
 
-TILE = 16  # cells transposed at a time
+LANES = 32  # the most groups solved side by side
 
 
 class Faces(NamedTuple):
-    """Arrays are (axis, cell), for the rows and then the columns. -1 marks no neighbour."""
+    """Arrays are (axis, cell), for the rows and then the columns."""
 
-    before: Ints
-    after: Ints
+    line: Ints
+    """The row or column that the cell lies in."""
+    ahead: Ints
+    """Its neighbour to the east or south, or itself at a coast."""
     opening: Floats
-    """Of the face shared with the cell before: km2 exchanged per km of dispersal."""
+    """Towards that neighbour: km2 exchanged per km of dispersal, and 0 at a coast."""
 
 
 def cell_faces(grid: Grid) -> Faces:
     """Ecospace's rates: dispersal / (pi * side), and north to south times cos(latitude) too."""
-    area = grid.area_km2[grid.water]
-    lat = np.broadcast_to(grid.lat[:, None], grid.shape)[grid.water]
+    area, own = grid.area_km2[grid.water], np.arange(grid.n_water)
+    line = np.array(np.nonzero(grid.water), dtype=np.int64)
     before = np.array([grid.neighbour("west"), grid.neighbour("north")])
-    after = np.full_like(before, -1)
+    ahead = np.array([own, own], dtype=np.int64)
     axis, cell = np.nonzero(before >= 0)
-    after[axis, before[axis, cell]] = cell
-    north = before[1]
-    opening = np.array(
-        [area / grid.dlon, (area + area[north]) / 2 * np.cos(np.radians(lat[north])) / grid.dlat]
-    )
-    return Faces(before, after, opening / (np.pi * KM_PER_DEGREE))
+    ahead[axis, before[axis, cell]] = cell
+    southward = (area + area[ahead[1]]) / 2 * np.cos(np.radians(grid.lat[line[0]]))
+    opening = np.array([area / grid.dlon, southward / grid.dlat]) / (np.pi * KM_PER_DEGREE)
+    return Faces(line, ahead, opening * (ahead != own))
+
+
+def movement_work(cells: int) -> Floats:
+    """Scratch space for `move`."""
+    return aligned_ones(3, cells, LANES)
 
 
 @compiled
 def move(
     faces: Faces, area: Floats, distance_km: Floats, capacity: Floats, biomass: Floats, work: Floats
 ) -> None:
-    """Disperse ``biomass`` (group, cell) in place. ``distance_km`` is each group's for this step.
-
-    ``work`` is scratch space of shape (4, cell, group): groups go innermost, so that they are
-    solved side by side.
-    """
+    """Disperse ``biomass`` (group, cell) in place. ``distance_km`` is each group's for this step."""
     groups, cells = biomass.shape
-    h, tonnes = work[0], work[1]
-    for lo in range(0, cells, TILE):
-        for g in range(groups):
-            for c in range(lo, min(lo + TILE, cells)):
-                h[c, g] = capacity[g, c]
-                tonnes[c, g] = biomass[g, c] * area[c]
-    for axis in range(2):
-        _diffuse(
-            faces.before[axis], faces.after[axis], faces.opening[axis], area, distance_km, work
-        )
-    for lo in range(0, cells, TILE):
-        for g in range(groups):
-            for c in range(lo, min(lo + TILE, cells)):
-                biomass[g, c] = tonnes[c, g] / area[c]
+    h, tonnes, passed = work[0], work[1], work[2]
+    lines = faces.line.max() + 1
+    room, carried = np.zeros((lines, LANES)), np.zeros((lines, LANES))
+    distance = np.zeros(LANES)
+    for first in range(0, groups, LANES):
+        used = min(LANES, groups - first)
+        lanes = (used + 3) // 4 * 4  # whole vectors: what spare lanes hold is never used
+        distance[:used] = distance_km[first : first + used]
+        capacities, densities = capacity[first:], biomass[first:]
+        for c in range(cells):
+            size = area[c]
+            for k in range(used):
+                h[c, k], tonnes[c, k] = capacities[k, c], densities[k, c] * size
+        for axis in range(2):
+            carried[:] = 0.0
+            _eliminate(faces, axis, area, distance[:lanes], h, tonnes, passed, room, carried)
+            _substitute(faces.line[axis], area, lanes, h, tonnes, passed, carried)
+        for c in range(cells):
+            per_area = 1 / area[c]
+            for k in range(used):
+                densities[k, c] = tonnes[c, k] * per_area
 
 
-@compiled
-def _diffuse(
-    before: Ints, after: Ints, opening: Floats, area: Floats, distance_km: Floats, work: Floats
+@inlined
+def _eliminate(
+    faces: Faces,
+    axis: int,
+    area: Floats,
+    distance: Floats,
+    h: Floats,
+    tonnes: Floats,
+    passed: Floats,
+    room: Floats,
+    carried: Floats,
 ) -> None:
-    """The Thomas algorithm on every line of cells, arranged so that it never subtracts.
+    """The Thomas algorithm's way forward, arranged so that it never subtracts.
 
-    Going forward, each cell hands the share ``passed`` of its tonnes and of its room to the next.
-    Coming back, ``room`` is overwritten with the solution ``u``.
+    Each cell hands the share ``passed`` of its room and its tonnes to the next in its line, and
+    leaves in ``tonnes`` its own part of the solution ``u``.
     """
-    h, tonnes, room, passed = work[0], work[1], work[2], work[3]
-    cells, groups = h.shape
-    carried = np.empty(groups)
-    for c in range(cells):
-        p, size, width = before[c], area[c], opening[c]
-        if p < 0:
-            for g in range(groups):
-                room[c, g] = size * h[c, g]
-            continue
-        for g in range(groups):
-            conductance = distance_km[g] * width * min(h[c, g], h[p, g])
-            passed[p, g] = conductance / (room[p, g] + conductance)
-        for g in range(groups):
-            carried[g] = passed[p, g] * room[p, g]
-        for g in range(groups):
-            room[c, g] = size * h[c, g] + carried[g]
-        for g in range(groups):
-            carried[g] = passed[p, g] * tonnes[p, g]
-        for g in range(groups):
-            tonnes[c, g] += carried[g]
-    for c in range(cells - 1, -1, -1):
-        q, size = after[c], area[c]
-        for g in range(groups):
-            carried[g] = tonnes[c, g] / room[c, g]
-        if q >= 0:
-            for g in range(groups):
-                carried[g] = (1 - passed[c, g]) * carried[g] + passed[c, g] * room[q, g]
-        for g in range(groups):
-            room[c, g] = carried[g]
-        for g in range(groups):
-            tonnes[c, g] = size * h[c, g] * carried[g]
+    for c in range(len(area)):
+        line, q, width = faces.line[axis, c], faces.ahead[axis, c], faces.opening[axis, c]
+        size = area[c]
+        for k in range(len(distance)):
+            conductance = distance[k] * width * min(h[c, k], h[q, k])
+            space, held = size * h[c, k] + room[line, k], tonnes[c, k] + carried[line, k]
+            scale = 1 / (space + conductance)
+            share = conductance * scale
+            passed[c, k], tonnes[c, k] = share, held * scale
+            room[line, k], carried[line, k] = share * space, share * held
+
+
+@inlined
+def _substitute(
+    lines: Ints, area: Floats, lanes: int, h: Floats, tonnes: Floats, passed: Floats, u: Floats
+) -> None:
+    """The way back, with ``u`` of the cell last solved in each line."""
+    for c in range(len(area) - 1, -1, -1):
+        line, size = lines[c], area[c]
+        for k in range(lanes):
+            solved = tonnes[c, k] + passed[c, k] * u[line, k]
+            u[line, k], tonnes[c, k] = solved, size * h[c, k] * solved

@@ -137,7 +137,7 @@ def derive_rates(balanced: Balance, seascape: Seascape) -> Rates:
     other = balanced.other_mortality
     loss = other + balanced.predation_mortality + balanced.fishing_mortality
     adjusts = (kinds == "consumer") & (loss <= FAST_TURNOVER)
-    max_relative_pb = _ecosim(balanced, "max_relative_pb")
+    max_pb, self_shading = _calibrate_production(balanced, seascape)
     nutrients = float(biomass.sum() / (1 - FREE_NUTRIENT_SHARE))
     fate = by_group(web, (group.detritus_fate for group in web.groups))
     passed = _ratio(balanced.detritus_passed, (other * biomass)[:, None])
@@ -162,8 +162,8 @@ def derive_rates(balanced: Balance, seascape: Seascape) -> Rates:
         max_feeding_time=_ecosim(balanced, "max_feeding_time"),
         risk_effect=_ecosim(balanced, "risk_effect"),
         baseline_risk=balanced.predation_mortality + other,
-        max_pb=max_relative_pb * pb * is_producer,
-        self_shading=(max_relative_pb - 1) / (biomass * seascape.relative_density.max(axis=1)),
+        max_pb=max_pb * is_producer,
+        self_shading=self_shading,
         nutrients=nutrients,
         baseline_free_nutrients=FREE_NUTRIENT_SHARE * nutrients,
         other_mortality=other,
@@ -173,6 +173,19 @@ def derive_rates(balanced: Balance, seascape: Seascape) -> Rates:
         * 1.0,
         detritus_fate=np.where(is_detritus[:, None], passed, fate),
     )
+
+
+def _calibrate_production(balanced: Balance, seascape: Seascape) -> tuple[Floats, Floats]:
+    """The terms of ``P/B = max_pb * capacity / (1 + self_shading * B)``.
+
+    Ecospace leaves ``max_pb`` as in Ecosim, so a producer with uneven habitat makes less than the
+    balance says and the web above it shrinks. Like the search rates, it is here calibrated so that
+    the map as a whole starts at the balance. In even habitat the two agree.
+    """
+    density, area = seascape.relative_density, seascape.area_km2
+    shading = (_ecosim(balanced, "max_relative_pb") - 1) / density.max(axis=1)
+    made = seascape.capacity * density / (1 + shading[:, None] * density)
+    return balanced.pb * area.sum() / (made @ area), shading / balanced.biomass
 
 
 def _ecosim(balanced: Balance, name: str) -> Floats:

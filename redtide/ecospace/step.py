@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from redtide.arrays import Floats
+from redtide.arrays import Bools, Floats
 from redtide.ecospace import cohorts
 from redtide.ecospace.feeding import LEAST_BIOMASS, Conditions, Work, feed
 from redtide.ecospace.fishing import spread_effort
 from redtide.ecospace.jit import compiled
 from redtide.ecospace.model import Model
-from redtide.ecospace.movement import move
+from redtide.ecospace.movement import move, movement_work
 from redtide.ecospace.state import Budget, State
 
 LEAST_FORAGING = 1e-6
@@ -20,9 +20,9 @@ class Simulation:
     def __init__(self, model: Model, state: State | None = None) -> None:
         self.model = model
         self.state = model.initial_state() if state is None else state.copy()
-        groups, cells = self.state.biomass.shape
-        self._feeding_work = Work.empty(groups)
-        self._movement_work = np.empty((4, cells, groups))
+        self._work = Work.empty(len(self.state.biomass))
+        self._movement_work = movement_work(len(model.area_km2))
+        self._capacity = np.empty_like(self.state.biomass)
 
     @property
     def tonnes(self) -> Floats:
@@ -35,26 +35,33 @@ class Simulation:
         effort: Floats | float = 1.0,
         proportion_killed: Floats | None = None,
         foraging: Floats | None = None,
+        exposed: Bools | None = None,
     ) -> Budget:
         """Advance one month, and return its flows.
 
         ``effort`` is relative to the balance, by fleet. ``proportion_killed`` (from 0 to below 1)
-        and ``foraging`` (a factor on habitat capacity) are (group, water cell).
+        and ``foraging`` (up to 1, times habitat capacity) are by water cell, and act on the groups
+        that ``exposed`` marks: by default, the consumers.
         """
         model, state, area = self.model, self.state, self.model.area_km2
         budget = Budget.empty(len(state.biomass))
 
+        if exposed is None:
+            exposed = model.balance.qb > 0
+
         capacity = model.seascape.capacity
         if foraging is not None:
-            capacity = capacity * np.maximum(foraging, LEAST_FORAGING)
+            capacity = _disturb(capacity, foraging, exposed, self._capacity)
         if proportion_killed is not None:
             spared = _kill(
-                proportion_killed, model.rates.detritus_fate, area, state.biomass, budget
+                proportion_killed, exposed, model.rates.detritus_fate, area, state.biomass, budget
             )
             cohorts.thin(model.cohorts, state, spared)
         relative = np.full(len(model.fleets.power), effort, dtype=float)
         fishing = spread_effort(model.fleets, state.biomass, area, relative)
-        now = Conditions(area, capacity, fishing, self._abundance_per_biomass())
+        now = Conditions(
+            area, capacity, fishing, cohorts.abundance_per_biomass(model.cohorts, state)
+        )
 
         years = 1 / (12 * model.steps_per_month)
         distance_km = model.dispersal_km_per_year * years
@@ -63,37 +70,39 @@ class Simulation:
             last = left == 0
             survival *= feed(
                 model.rates, model.links, model.fleets, now, state, years, last,
-                self._feeding_work, budget,
+                self._work, budget,
             )  # fmt: skip
             if last:
                 cohorts.advance(model.cohorts, state, survival, area, budget)
             move(model.faces, area, distance_km, capacity, state.biomass, self._movement_work)
         return budget
 
-    def _abundance_per_biomass(self) -> Floats:
-        ages, state = self.model.cohorts, self.state
-        abundance = cohorts.stanza_totals(ages, state.numbers, ages.appetite)
-        biomass = cohorts.stanza_totals(ages, state.numbers, state.weight)
-        ratio: Floats = np.divide(abundance, biomass, out=np.ones_like(biomass), where=biomass > 0)
-        return ratio
+
+@compiled
+def _disturb(habitat: Floats, foraging: Floats, exposed: Bools, capacity: Floats) -> Floats:
+    for g in range(len(habitat)):
+        least = LEAST_FORAGING if exposed[g] else 1.0
+        for c in range(len(foraging)):
+            capacity[g, c] = habitat[g, c] * max(foraging[c], least)
+    return capacity
 
 
 @compiled
 def _kill(
-    proportion: Floats, fate: Floats, area: Floats, biomass: Floats, budget: Budget
+    proportion: Floats, exposed: Bools, fate: Floats, area: Floats, biomass: Floats, budget: Budget
 ) -> Floats:
     """Move ``proportion`` of each cell to detritus, and return each group's share spared."""
     groups, cells = biomass.shape
     spared, dead = np.ones(groups), np.empty(cells)
     for g in range(groups):
+        if not exposed[g]:
+            continue
         killed = left = 0.0
         for c in range(cells):
-            dead[c] = proportion[g, c] * biomass[g, c]
+            dead[c] = proportion[c] * biomass[g, c]
             biomass[g, c] = max(biomass[g, c] - dead[c], LEAST_BIOMASS)
             killed += area[c] * dead[c]
             left += area[c] * biomass[g, c]
-        if killed == 0:
-            continue
         budget.killed[g] = killed
         spared[g] = left / (left + killed)
         for pool in range(groups):

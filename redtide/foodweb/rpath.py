@@ -6,7 +6,7 @@ from pathlib import Path
 
 from redtide.errors import InputError
 from redtide.foodweb.sheet import Row, read_sheet, resolve
-from redtide.foodweb.web import Fleet, FoodWeb, Group, Kind, Species
+from redtide.foodweb.web import SHARE_TOLERANCE, Fleet, FoodWeb, Group, Kind, Species
 from redtide.names import find
 
 BASIC = ("Type", "Biomass", "PB", "QB", "EE", "ProdCons", "BioAcc", "Unassim", "DetInput")
@@ -35,7 +35,7 @@ def read_rpath(folder: Path, name: str) -> FoodWeb:
     fate, landed, discarded = _flow_columns(
         path, [c for c in columns if c not in BASIC], pools, [row.name for row in fleet_rows]
     )
-    diets = _read_diets(folder / "diet.csv", [row.name for row in group_rows])
+    diets = _read_diets(folder / "diet.csv", group_rows)
 
     groups = {row.name: _group(row, fate, diets[row.name]) for row in group_rows}
     fleets = []
@@ -75,8 +75,9 @@ def _shares(row: Row, columns: dict[str, str]) -> dict[str, float]:
     return {name: row.values[column] for name, column in columns.items() if row.values.get(column)}
 
 
-def _read_diets(path: Path, names: list[str]) -> dict[str, dict[str, float]]:
+def _read_diets(path: Path, groups: list[Row]) -> dict[str, dict[str, float]]:
     """Shares by predator, then by prey or ``Import``."""
+    names = [group.name for group in groups]
     diets: dict[str, dict[str, float]] = {name: {} for name in names}
     for row in read_sheet(path, None, names)[0]:
         with row.blamed():
@@ -84,6 +85,10 @@ def _read_diets(path: Path, names: list[str]) -> dict[str, dict[str, float]]:
         for predator, share in row.values.items():
             if share:
                 diets[predator][prey] = share
+    for name in (group.name for group in groups if KINDS[group.values["Type"]] == "consumer"):
+        total = sum(diets[name].values())
+        if abs(total - 1) > SHARE_TOLERANCE:
+            raise InputError(f"{path}, column {name!r}: the diet sums to {total:g}, not 1")
     return diets
 
 

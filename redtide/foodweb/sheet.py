@@ -11,7 +11,7 @@ from redtide.inputs.tables import read_table
 from redtide.inputs.values import numbers
 from redtide.names import find, plain, suggest
 
-REMARKS = ("source", "note")
+REMARKS = ("source", "sources", "note", "notes", "remark", "remarks", "comment", "comments")
 
 
 @dataclass(frozen=True)
@@ -55,13 +55,16 @@ def read_sheet(
     """
     wanted = {plain(name) for name in ([key] if key else columns)}
     table = read_table(path, lambda cells: any(plain(cell) in wanted for cell in cells[not key :]))
+    if table.empty:
+        raise InputError(f"{path}: there are no rows below the header")
     headers = [str(header) for header in table.columns]
     if len(headers) > 1 and list(table.iloc[:, 0]) == [str(n + 1) for n in range(len(table))]:
         unnamed = not headers[0] or plain(headers[0]).startswith("unnamed")
         if unnamed:  # the row numbers that R's write.csv adds
             table, headers = table.iloc[:, 1:], headers[1:]
-    at = [plain(header) for header in headers].index(plain(key)) if key else 0
-    names = table.iloc[:, at]
+    spellings, named = [plain(header) for header in headers], plain(key or "Group")
+    at = spellings.index(named) if named in spellings else 0
+    names = [" ".join(name.split()) for name in table.iloc[:, at]]
     kept = [n for n, header in enumerate(headers) if n != at and plain(header) not in REMARKS]
     try:
         spelled = [

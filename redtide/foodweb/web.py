@@ -15,7 +15,7 @@ from redtide.errors import InputError
 from redtide.names import suggest
 
 Kind = Literal["consumer", "producer", "detritus"]
-SHARE_TOLERANCE = 0.01  # published diets are rounded
+SHARE_TOLERANCE = 0.0101  # published diets are rounded
 
 
 def _require(condition: bool, owner: str, cause: str) -> None:

@@ -70,32 +70,31 @@ def prepare_experiment(
 
 def run_scenario(experiment: Experiment, scenario: Scenario) -> Outcome:
     model, web = experiment.model, experiment.model.balance.web
-    rows = [web.names.index(name) for name in experiment.stock.groups]
-    exposed = np.array(
-        [[scenario.scope == "consumers" and g.kind == "consumer"] for g in web.groups]
-    )
+    rows = np.array([web.names.index(name) for name in experiment.stock.groups])
+    exposed = np.array([scenario.scope == "consumers" and g.kind == "consumer" for g in web.groups])
     exposed[rows] = True
     years, months, cells = experiment.cells_per_l.shape
     biomass_t, loss_t, killed_t = np.zeros((3, years, months, len(rows)))
     biomass_map, kill_map = np.zeros((2, years, len(rows), cells))
 
     simulation = Simulation(model, experiment.state)
-    for year, month in np.ndindex(years, months):
-        bloom = experiment.cells_per_l[year, month]
-        density = simulation.state.biomass[rows]
+    density = np.empty((months, len(rows), cells))
+    for year, (blooms, effort) in enumerate(
+        zip(experiment.cells_per_l, experiment.effort, strict=True)
+    ):
+        killed = np.zeros_like(blooms)
+        if scenario.lethal:
+            killed = np.minimum(scenario.lethal(blooms), experiment.max_proportion_killed)
+        foraging = scenario.foraging(blooms) if scenario.foraging else [None] * months
+        for month, quiet in enumerate(~blooms.any(axis=1)):
+            simulation.state.biomass.take(rows, axis=0, out=density[month])
+            forcing = () if quiet else (killed[month], foraging[month], exposed)
+            killed_t[year, month] = simulation.step(effort, *forcing).killed[rows]
         tonnes = density * model.area_km2
-        biomass_t[year, month] = tonnes.sum(axis=1)
-        biomass_map[year] += density / months
-        killed = foraging = None
-        if scenario.lethal and bloom.any():
-            proportion = np.minimum(scenario.lethal(bloom), experiment.max_proportion_killed)
-            loss_t[year, month] = (tonnes * -np.log1p(-proportion)).sum(axis=1)
-            kill_map[year] += density * proportion
-            killed = exposed * proportion
-        if scenario.foraging and bloom.any():
-            foraging = np.where(exposed, scenario.foraging(bloom), 1.0)
-        budget = simulation.step(experiment.effort[year], killed, foraging)
-        killed_t[year, month] = budget.killed[rows]
+        biomass_t[year] = tonnes.sum(axis=2)
+        loss_t[year] = np.einsum("msc,mc->ms", tonnes, np.abs(np.log1p(-killed)))
+        biomass_map[year] = density.mean(axis=0)
+        kill_map[year] = np.einsum("msc,mc->sc", density, killed)
     if not np.isfinite(simulation.state.biomass).all():
         raise InputError(f"the food web {web.name} has no finite solution in run {scenario.run}")
     return Outcome(biomass_t, loss_t, killed_t, biomass_map, kill_map)

@@ -23,6 +23,7 @@ class Logistic:
     b: float
 
     def __call__(self, cells_per_l: Floats) -> Floats:
-        # An infinite power is the right limit, both at 0 cells/L and on the steepest curves.
-        with np.errstate(divide="ignore", over="ignore"):
-            return 1 / (1 + (cells_per_l / self.c) ** -self.b)
+        response, present = np.full(cells_per_l.shape, float(self.b < 0)), cells_per_l > 0
+        with np.errstate(over="ignore"):  # on the steepest curves, infinity is the right limit
+            response[present] = 1 / (1 + (cells_per_l[present] / self.c) ** -self.b)
+        return response

@@ -11,7 +11,7 @@ from scipy import stats
 from redtide.ecospace.fishing import calibrate_fleets, spread_effort
 from redtide.ecospace.habitat import preference, seascape
 from redtide.ecospace.model import build_model
-from redtide.ecospace.movement import cell_faces, move
+from redtide.ecospace.movement import cell_faces, move, movement_work
 from redtide.ecospace.step import Simulation
 from redtide.foodweb.balance import balance
 from redtide.foodweb.web import Fleet, FoodWeb, Group, Preference
@@ -23,9 +23,15 @@ FISH = Group("fish", biomass=1, pb=0.1, qb=0.5, diet={"algae": 1})
 
 def moved(grid, biomass, capacity, distance_km, times=1):
     biomass, area = biomass.copy(), grid.area_km2[grid.water]
-    work = np.empty((4, *biomass.T.shape))
     for _ in range(times):
-        move(cell_faces(grid), area, np.array(distance_km), capacity, biomass, work)
+        move(
+            cell_faces(grid),
+            area,
+            np.array(distance_km),
+            capacity,
+            biomass,
+            movement_work(len(area)),
+        )
     return biomass
 
 
@@ -88,6 +94,13 @@ def test_effort_follows_value_within_the_fleet_s_depths_and_takes_the_baseline_c
     (effort,) = spread_effort(fleets, biomass, place.area_km2, np.array([2.0]))
     assert effort / effort[1] == pytest.approx([0, 1, 4])
     assert (0.03 * effort * biomass[1]).mean() == pytest.approx(2 * 0.03)
+
+
+def test_a_producer_in_uneven_habitat_makes_what_the_balance_says():
+    web = FoodWeb("", (replace(ALGAE, depth=Preference(1, 6, 0, 100)), FISH))
+    grid = Grid(-85, 29, 0.2, 0.2, np.linspace(5, 80, 12).reshape(3, 4))
+    model = build_model(balance(web), seascape(web, grid))
+    assert 12 * Simulation(model).step().produced[0] / model.area_km2.sum() == pytest.approx(10)
 
 
 def test_search_rates_are_calibrated_so_that_the_map_eats_what_the_balance_says():

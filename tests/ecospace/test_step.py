@@ -32,10 +32,8 @@ def start(web, grid, steps=1, place=seascape):
 
 def bloom(random, simulation):
     """Proportions killed and foraging factors that reach their extremes."""
-    consumers = np.array([[g.kind == "consumer"] for g in simulation.model.balance.web.groups])
     cells = simulation.state.biomass.shape[1]
-    killed = random.choice([0, 0.3, 0.9999], cells) * consumers
-    return killed, np.where(consumers, random.choice([1, 0.5, 0], cells), 1.0)
+    return random.choice([0, 0.3, 0.9999], cells), random.choice([1, 0.5, 0], cells)
 
 
 @given(seeds, st.sampled_from([1, 3]))
@@ -88,10 +86,11 @@ def test_a_kill_takes_exactly_its_proportion_and_leaves_a_local_hole():
     web = random_web(1)
     web = replace(web, groups=tuple(replace(g, dispersal_km_per_year=0) for g in web.groups))
     hit, control = (start(web, shelf(), place=uniform_seascape) for _ in range(2))
-    killed = np.zeros_like(hit.state.biomass)
-    killed[-1, 7] = 0.9
+    killed = np.zeros_like(hit.model.area_km2)
+    killed[7] = 0.9
     tonnes_in_cell = hit.state.biomass[-1, 7] * hit.model.area_km2[7]
-    assert hit.step(0.0, killed).killed[-1] == pytest.approx(0.9 * tonnes_in_cell, rel=1e-12)
+    budget = hit.step(0.0, killed, exposed=np.arange(12) == 11)
+    assert budget.killed[-1] == pytest.approx(0.9 * tonnes_in_cell, rel=1e-12)
     control.step(0.0)
     ratio = hit.state.biomass[-1] / control.state.biomass[-1]
     assert 0.1 < ratio[7] < 0.16  # a month's growth and graduates
@@ -102,9 +101,9 @@ def test_recruits_refill_a_hole_in_the_first_stanza():
     web = random_web(1)
     web = replace(web, groups=tuple(replace(g, dispersal_km_per_year=0) for g in web.groups))
     simulation = start(web, shelf(), place=uniform_seascape)
-    killed = np.zeros_like(simulation.state.biomass)
-    killed[-3, 7] = 0.9999
-    simulation.step(1.0, killed)
+    killed = np.zeros_like(simulation.model.area_km2)
+    killed[7] = 0.9999
+    simulation.step(1.0, killed, exposed=np.arange(12) == 9)
     for _ in range(12):
         simulation.step()
     young = simulation.state.biomass[-3]
@@ -123,7 +122,7 @@ def test_the_order_of_groups_and_fleets_does_not_matter(seed):
     for _ in range(24):
         killed, foraging = bloom(random, first)
         first.step(np.array([2.0, 0.5]), killed / 2, foraging)
-        second.step(np.array([0.5, 2.0]), killed[order] / 2, foraging[order])
+        second.step(np.array([0.5, 2.0]), killed / 2, foraging)
     np.testing.assert_allclose(second.state.biomass, first.state.biomass[order], rtol=1e-8)
 
 

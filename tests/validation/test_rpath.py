@@ -1,6 +1,6 @@
 import pytest
 
-from validation.ecopath import WEBS, balance_errors, dynamic_errors
+from validation.ecopath import WEBS, balance_errors, dynamic_errors, errors_with_rpath_appetite
 
 
 @pytest.mark.parametrize("web", WEBS)
@@ -14,3 +14,8 @@ def test_the_bering_sea_follows_rpath(reference, effort, steps_per_month, tolera
     errors = dynamic_errors(reference, "EBS", effort, steps_per_month)
     assert len(errors) == 51
     assert (errors < tolerance).all()
+
+
+@pytest.mark.parametrize("effort", [2, 0])
+def test_stanzas_follow_rpath_when_given_its_rule_for_appetite(reference, effort):
+    assert (errors_with_rpath_appetite(reference, effort) < 0.05).all()
