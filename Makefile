@@ -7,18 +7,24 @@ BIN := .venv/bin
 endif
 READY := .venv/ready
 
-.PHONY: demo test lint
+.PHONY: demo test lint validate bench
 
 demo: $(READY)
 	$(BIN)/redtide demo
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -n 2
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+validate: $(READY)
+	$(BIN)/python -m validation
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv

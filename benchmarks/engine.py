@@ -22,7 +22,7 @@ from redtide.mortality.stock import Stock
 from validation.markdown import table, verdict
 from validation.webs import random_web
 
-YEARS = 5
+YEARS = 3
 RUN = 110  # the most work: every consumer is killed and driven out, and here in every month
 TARGET = 6
 
@@ -43,7 +43,7 @@ def bare_loop(prey, predator, search, crowding, biomass, eaten, food, months):
                 food[j, c] += flow
 
 
-def best_seconds(*calls: Callable[[], object], repeats: int = 7) -> list[float]:
+def best_seconds(*calls: Callable[[], object], repeats: int = 40) -> list[float]:
     """The quickest run of each call. They take turns, so that a busy moment hits all alike."""
     times = np.empty((repeats + 1, len(calls)))
     for repeat, n in np.ndindex(times.shape):

@@ -1,12 +1,10 @@
 """Write docs/validation.md. Run it from the top of a checkout, as ``make validate`` does."""
 
-import os
 import sys
-from pathlib import Path
 
 from validation import automap, cases, ecopath, resolution
+from validation.reference import ABSENT, ROOT, find_reference
 
-ROOT = Path(__file__).parents[1]
 HEADING = """\
 # Validation
 
@@ -17,10 +15,7 @@ checks the targets named here. Timings are in [performance.md](performance.md).
 
 
 def main() -> None:
-    reference = Path(os.environ.get("REDTIDE_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
-    if not reference.is_dir():
-        sys.exit(f"{reference}: no reference data; set REDTIDE_REFERENCE_DATA to its folder")
-    reference, work = reference.resolve(), ROOT / "build" / "validation"
+    reference, work = find_reference() or sys.exit(ABSENT), ROOT / "build" / "validation"
     sections = [
         HEADING,
         cases.section(reference, work),

@@ -58,7 +58,9 @@ def without_age_structure(reference: Path, folder: Path, recovery: float = 0.2) 
         loss.append((-np.log1p(-killed) * tonnes).sum(axis=1))
         biomass.append(tonnes.sum(axis=1))
         tonnes = recovery * full + (1 - recovery) * (1 - killed) * tonnes
-    index = np.reshape(loss, (-1, 12, 20)).sum(axis=1) / np.reshape(biomass, (-1, 12, 20)).mean(axis=1)
+    index = np.reshape(loss, (-1, 12, 20)).sum(axis=1) / np.reshape(biomass, (-1, 12, 20)).mean(
+        axis=1
+    )
     return _correlate(pd.Series(index.mean(axis=1), sources.months.year.unique()), reference)
 
 

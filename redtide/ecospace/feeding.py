@@ -19,7 +19,7 @@ from redtide.ecospace.jit import aligned_ones, compiled, inlined
 from redtide.ecospace.rates import Links, Rates
 from redtide.ecospace.state import Budget, State
 
-BLOCK = 192  # cells at a time, so that the working set stays in cache on any size of grid
+BLOCK = 144  # cells at a time, so that the working set stays in cache on any size of grid
 LEAST_BIOMASS = 1e-30  # keeps an extinct group out of the slow subnormal range
 LEAST_FEEDING_TIME = 0.01
 LEAST_FREE_NUTRIENTS = 0.00101
@@ -183,9 +183,13 @@ def _consume(rates: Rates, links: Links, j: int, handling: Floats, work: Work) -
 def _feed_on_links(rates: Rates, links: Links, j: int, n: int, work: Work, eating: bool) -> None:
     """Add each of a predator's links to its food or, if not ``eating``, to its prey's mortality."""
     time, crowd, power = work.time, work.crowd[j], rates.switching_power[j]
+    first, end = links.first[j], links.first[j + 1]
     if power > 0:
         _sum_attraction(rates, links, j, n, work)
-    for link in range(links.first[j], links.first[j + 1]):
+    while power == 0 and first + 1 < end:
+        _feed_on_pair(links, first, j, n, work, eating)
+        first += 2
+    for link in range(first, end):
         i, search, crowding = links.prey[link], links.search[link], links.crowding[link]
         total, amount = (work.food, work.mean[i]) if eating else (work.predation[i], work.effort[j])
         if power > 0:
@@ -196,6 +200,31 @@ def _feed_on_links(rates: Rates, links: Links, j: int, n: int, work: Work, eatin
         else:
             for c in range(n):
                 total[c] += search * time[i, c] * amount[c] / (1 + time[i, c] + crowding * crowd[c])
+
+
+@inlined
+def _feed_on_pair(links: Links, link: int, j: int, n: int, work: Work, eating: bool) -> None:
+    """Two links at once, which then share the division that is most of their cost."""
+    i, k = links.prey[link], links.prey[link + 1]
+    search_i, search_k = links.search[link], links.search[link + 1]
+    crowding_i, crowding_k = links.crowding[link], links.crowding[link + 1]
+    time_i, time_k, crowd = work.time[i], work.time[k], work.crowd[j]
+    of_i, of_k = (work.mean[i], work.mean[k]) if eating else (work.predation[i], work.predation[k])
+    food, effort = work.food, work.effort[j]
+    if eating:
+        for c in range(n):
+            arena_i = 1 + time_i[c] + crowding_i * crowd[c]
+            arena_k = 1 + time_k[c] + crowding_k * crowd[c]
+            on_i, on_k = search_i * time_i[c] * arena_k, search_k * time_k[c] * arena_i
+            food[c] += (on_i * of_i[c] + on_k * of_k[c]) / (arena_i * arena_k)
+    else:
+        for c in range(n):
+            arena_i = 1 + time_i[c] + crowding_i * crowd[c]
+            arena_k = 1 + time_k[c] + crowding_k * crowd[c]
+            on_i, on_k = search_i * time_i[c] * arena_k, search_k * time_k[c] * arena_i
+            shared = effort[c] / (arena_i * arena_k)
+            of_i[c] += on_i * shared
+            of_k[c] += on_k * shared
 
 
 @inlined

@@ -52,7 +52,7 @@ def move(
 ) -> None:
     """Disperse ``biomass`` (group, cell) in place. ``distance_km`` is each group's for this step."""
     groups, cells = biomass.shape
-    h, tonnes, passed = work[0], work[1], work[2]
+    h, biomass_by_cell, passed = work[0], work[1], work[2]
     lines = faces.line.max() + 1
     room, carried = np.zeros((lines, LANES)), np.zeros((lines, LANES))
     distance = np.zeros(LANES)
@@ -61,18 +61,28 @@ def move(
         lanes = (used + 3) // 4 * 4  # whole vectors: what spare lanes hold is never used
         distance[:used] = distance_km[first : first + used]
         capacities, densities = capacity[first:], biomass[first:]
-        for c in range(cells):
-            size = area[c]
-            for k in range(used):
-                h[c, k], tonnes[c, k] = capacities[k, c], densities[k, c] * size
+        _transpose(capacities, h, used, cells)
+        _transpose(densities, biomass_by_cell, used, cells)
         for axis in range(2):
             carried[:] = 0.0
-            _eliminate(faces, axis, area, distance[:lanes], h, tonnes, passed, room, carried)
-            _substitute(faces.line[axis], area, lanes, h, tonnes, passed, carried)
-        for c in range(cells):
-            per_area = 1 / area[c]
-            for k in range(used):
-                densities[k, c] = tonnes[c, k] * per_area
+            _eliminate(
+                faces, axis, area, distance[:lanes], h, biomass_by_cell, passed, room, carried
+            )
+            _substitute(faces.line[axis], lanes, h, biomass_by_cell, passed, carried)
+        _transpose(biomass_by_cell, densities, cells, used)
+
+
+@inlined
+def _transpose(source: Floats, target: Floats, rows: int, columns: int) -> None:
+    """Four rows at a time, which fills half a cache line of the target with each visit."""
+    for r in range(0, rows - 3, 4):
+        a, b, c, d = source[r], source[r + 1], source[r + 2], source[r + 3]
+        for k in range(columns):
+            four = target[k, r:]
+            four[0], four[1], four[2], four[3] = a[k], b[k], c[k], d[k]
+    for r in range(rows - rows % 4, rows):
+        for k in range(columns):
+            target[k, r] = source[r, k]
 
 
 @inlined
@@ -82,7 +92,7 @@ def _eliminate(
     area: Floats,
     distance: Floats,
     h: Floats,
-    tonnes: Floats,
+    biomass: Floats,
     passed: Floats,
     room: Floats,
     carried: Floats,
@@ -90,27 +100,27 @@ def _eliminate(
     """The Thomas algorithm's way forward, arranged so that it never subtracts.
 
     Each cell hands the share ``passed`` of its room and its tonnes to the next in its line, and
-    leaves in ``tonnes`` its own part of the solution ``u``.
+    leaves in ``biomass`` its own part of the solution ``u``.
     """
     for c in range(len(area)):
         line, q, width = faces.line[axis, c], faces.ahead[axis, c], faces.opening[axis, c]
         size = area[c]
         for k in range(len(distance)):
             conductance = distance[k] * width * min(h[c, k], h[q, k])
-            space, held = size * h[c, k] + room[line, k], tonnes[c, k] + carried[line, k]
+            space, held = size * h[c, k] + room[line, k], size * biomass[c, k] + carried[line, k]
             scale = 1 / (space + conductance)
             share = conductance * scale
-            passed[c, k], tonnes[c, k] = share, held * scale
+            passed[c, k], biomass[c, k] = share, held * scale
             room[line, k], carried[line, k] = share * space, share * held
 
 
 @inlined
 def _substitute(
-    lines: Ints, area: Floats, lanes: int, h: Floats, tonnes: Floats, passed: Floats, u: Floats
+    lines: Ints, lanes: int, h: Floats, biomass: Floats, passed: Floats, u: Floats
 ) -> None:
     """The way back, with ``u`` of the cell last solved in each line."""
-    for c in range(len(area) - 1, -1, -1):
-        line, size = lines[c], area[c]
+    for c in range(len(lines) - 1, -1, -1):
+        line = lines[c]
         for k in range(lanes):
-            solved = tonnes[c, k] + passed[c, k] * u[line, k]
-            u[line, k], tonnes[c, k] = solved, size * h[c, k] * solved
+            solved = biomass[c, k] + passed[c, k] * u[line, k]
+            u[line, k], biomass[c, k] = solved, h[c, k] * solved

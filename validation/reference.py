@@ -1,0 +1,12 @@
+"""Where the third-party reference data are."""
+
+import os
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+ABSENT = "no reference data: set REDTIDE_REFERENCE_DATA to its folder"
+
+
+def find_reference() -> Path | None:
+    folder = Path(os.environ.get("REDTIDE_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
+    return folder.resolve() if folder.is_dir() else None
