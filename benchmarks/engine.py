@@ -77,7 +77,7 @@ def against_bare_loop(name: str, web: FoodWeb) -> dict[str, object]:
         "web": name,
         "groups": len(biomass),
         "links": len(predator),
-        "ours, µs a cell and month": 1e6 * ours / cell_months,
+        "ours, μs a cell and month": 1e6 * ours / cell_months,
         "bare loop, ns a link and cell": 1e9 * bare / cell_months / len(predator),
         "ratio": ours / bare,
         f"target {TARGET}": verdict(ours / bare <= TARGET),
@@ -95,7 +95,7 @@ def on_grid(name: str, grid: Grid, years: int) -> dict[str, object]:
         "grid": name,
         "cells": grid.n_water,
         "months": 12 * years,
-        "µs a cell and month": 1e6 * seconds / grid.n_water / 12 / years,
+        "μs a cell and month": 1e6 * seconds / grid.n_water / 12 / years,
         "peak kB a cell": peak / 1e3 / grid.n_water,
         "stable": bool(np.isfinite(outcome.biomass_map).all() and (outcome.biomass_map > 0).all()),
     }

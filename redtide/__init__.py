@@ -1,1 +1,61 @@
-"""Red tide mortality and selectivity at age for fisheries stock assessments."""
+"""Red tide mortality and selectivity at age for fisheries stock assessments.
+
+The names in ``__all__`` are the public interface, described in docs/python.md. Submodules are
+internal. Each name is imported when first used, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from redtide._version import __version__
+from redtide.errors import InputError
+
+if TYPE_CHECKING:
+    from redtide.api import (
+        balance,
+        map_blooms,
+        read_grid,
+        read_nflh,
+        read_samples,
+        run,
+        run_scenarios,
+    )
+    from redtide.blooms.method import MapMethod
+    from redtide.ecospace.nonspatial import simulate
+    from redtide.foodweb.read import read_foodweb
+    from redtide.mortality.summary import mortality_table, selectivity_table
+
+__all__ = [
+    "InputError",
+    "MapMethod",
+    "__version__",
+    "balance",
+    "map_blooms",
+    "mortality_table",
+    "read_foodweb",
+    "read_grid",
+    "read_nflh",
+    "read_samples",
+    "run",
+    "run_scenarios",
+    "selectivity_table",
+    "simulate",
+]
+
+_MODULES = {
+    "MapMethod": "blooms.method",
+    "mortality_table": "mortality.summary",
+    "read_foodweb": "foodweb.read",
+    "selectivity_table": "mortality.summary",
+    "simulate": "ecospace.nonspatial",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module 'redtide' has no attribute {name!r}")
+    return getattr(import_module(f"redtide.{_MODULES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

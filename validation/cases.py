@@ -9,9 +9,9 @@ import xarray as xr
 
 from redtide.mortality.response import MAX_PROPORTION_KILLED
 from redtide.mortality.scenarios import SCENARIOS
-from redtide.pipeline.sources import Sources
 from redtide.pipeline.config import load_pipeline
 from redtide.pipeline.run import run_pipeline
+from redtide.pipeline.sources import Sources
 from redtide.report.delimited import read_csv
 from validation.markdown import table, verdict
 

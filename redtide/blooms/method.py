@@ -14,7 +14,7 @@ Source = Literal["nflh", "viirs", "hull"]
 DEFAULT_REGION = Region()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class MapMethod:
     """How samples and images become a map. The defaults follow Chagaris (2025)."""
 

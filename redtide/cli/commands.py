@@ -66,6 +66,18 @@ def demo(
 
 
 @app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put it.")] = Path(),
+) -> None:
+    """Write a commented pipeline file to start from."""
+    from redtide.pipeline.config import write_template
+
+    log.info(
+        "wrote %s; edit it, then use 'redtide check' and 'redtide run'", write_template(folder)
+    )
+
+
+@app.command()
 def run(
     file: PipelineFile,
     out: Annotated[

@@ -50,7 +50,7 @@ def movement_work(cells: int) -> Floats:
 def move(
     faces: Faces, area: Floats, distance_km: Floats, capacity: Floats, biomass: Floats, work: Floats
 ) -> None:
-    """Disperse ``biomass`` (group, cell) in place. ``distance_km`` is each group's for this step."""
+    """Disperse ``biomass`` (group, cell) in place. ``distance_km`` is by group, for this step."""
     groups, cells = biomass.shape
     h, biomass_by_cell, passed = work[0], work[1], work[2]
     lines = faces.line.max() + 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from redtide.arrays import Floats
+from redtide.arrays import Bools, Floats
 from redtide.ecospace.model import Model
 from redtide.ecospace.state import State
 from redtide.ecospace.step import Simulation
@@ -24,13 +24,15 @@ class Experiment:
     stock: Stock
     cells_per_l: Floats
     """(year, month, water cell)."""
+    observed: Bools
+    """By year: whether any of its months has a map."""
     effort: Floats
     """(year, fleet)."""
     max_proportion_killed: float = MAX_PROPORTION_KILLED
 
 
 class Outcome(NamedTuple):
-    """One scenario's record of the assessed stock."""
+    """One scenario's record of the assessed stock. Deaths are NaN in a year with no map at all."""
 
     biomass_t: Floats
     """(year, month, stanza), at the start of the month."""
@@ -58,13 +60,14 @@ def prepare_experiment(
     kills nothing. ``effort`` is (year, fleet) from the model's first year to the blooms' last.
     """
     blooms = np.nan_to_num(cells_per_l).reshape(-1, 12, cells_per_l.shape[1])
+    observed = ~np.isnan(cells_per_l).reshape(len(blooms), -1).all(axis=1)
     lead_in = len(effort) - len(blooms)
     simulation = Simulation(model)
     for yearly in [effort[0]] * spin_up_years + list(effort[:lead_in]):
         for _ in range(12):
             simulation.step(yearly)
     return Experiment(
-        model, simulation.state, stock, blooms, effort[lead_in:], max_proportion_killed
+        model, simulation.state, stock, blooms, observed, effort[lead_in:], max_proportion_killed
     )
 
 
@@ -97,4 +100,6 @@ def run_scenario(experiment: Experiment, scenario: Scenario) -> Outcome:
         kill_map[year] = np.einsum("msc,mc->sc", density, killed)
     if not np.isfinite(simulation.state.biomass).all():
         raise InputError(f"the food web {web.name} has no finite solution in run {scenario.run}")
+    for deaths in loss_t, killed_t, kill_map:
+        deaths[~experiment.observed] = np.nan
     return Outcome(biomass_t, loss_t, killed_t, biomass_map, kill_map)

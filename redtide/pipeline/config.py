@@ -5,6 +5,7 @@ import glob
 import tomllib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date, time
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from redtide.errors import InputError
 from redtide.formats import FORMAT_VERSION, require_known_format
 from redtide.names import suggest
 from redtide.pipeline.settings import Settings
+from redtide.storage import write_atomically
 
 BUILT_IN_FOODWEB = "wfs"
 SIDECARS = {
@@ -93,6 +95,16 @@ def load_pipeline(path: Path, overrides: Sequence[str] = ()) -> Pipeline:
         raise InputError(where + _explain(key, dict(fault))) from None
 
 
+def write_template(folder: Path) -> Path:
+    path = folder / "assessment.toml"
+    if path.exists():
+        raise InputError(f"{path}: it already exists, and is left as it is")
+    if folder.is_file():
+        raise InputError(f"{folder}: this is a file, not a folder")
+    write_atomically(path, Path(__file__).with_name("template.toml").read_bytes())
+    return path
+
+
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
         raw = path.read_bytes()
@@ -120,6 +132,8 @@ def _override(document: dict[str, Any], override: str) -> str:
     try:
         value = tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
+        value = text
+    if isinstance(value, date | time):  # no setting is one, so it is a name
         value = text
     if isinstance(document.setdefault(section, {}), dict):
         document[section][key] = value

@@ -3,8 +3,6 @@
 import logging
 from pathlib import Path
 
-import numpy as np
-
 from redtide.blooms.coverage import year_coverage
 from redtide.mortality.summary import Measure, mortality_table, selectivity_table, summarise
 from redtide.pipeline.context import Context
@@ -21,8 +19,6 @@ NAMES: dict[Measure, str] = {"mortality": "mortality", "realised": "mortality_re
 def build(context: Context, folder: Path) -> None:
     coverage = year_coverage(read_csv(context.built("maps", MONTHS)))
     runs = read_csv(context.built("ensemble", RUNS))
-    unobserved = coverage.index[coverage["months_observed"] == 0]
-    runs.loc[runs["year"].isin(unobserved), list(NAMES)] = np.nan
 
     tables = {"runs": runs, "coverage": coverage.reset_index()}
     for measure, name in NAMES.items():

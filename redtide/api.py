@@ -1,0 +1,135 @@
+"""The functions that join the packages together for notebooks and scripts."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from redtide.blooms.method import MapMethod
+from redtide.blooms.month import PAPER_METHOD, map_month
+from redtide.blooms.series import month_table, months_of, on_months, split_months, stack_maps
+from redtide.blooms.sites import site_maxima
+from redtide.ecospace.habitat import seascape
+from redtide.ecospace.model import build_model
+from redtide.errors import InputError
+from redtide.foodweb.balance import balance as solve_balance
+from redtide.foodweb.web import FoodWeb
+from redtide.grid import Grid
+from redtide.inputs import layers, samples, satellite
+from redtide.mortality.effort import effort_by_year
+from redtide.mortality.experiment import prepare_experiment, run_scenario
+from redtide.mortality.measures import run_table
+from redtide.mortality.scenarios import SCENARIOS
+from redtide.mortality.stock import find_stock
+from redtide.pipeline.config import load_pipeline
+from redtide.pipeline.run import default_folder, run_pipeline
+from redtide.pipeline.settings import Model
+from redtide.pipeline.tasks import Stage
+from redtide.runs import parse_runs
+
+DEFAULTS = Model()
+
+
+def run(
+    pipeline_file: str | Path,
+    out: str | Path | None = None,
+    *,
+    until: Stage = "report",
+    overrides: Sequence[str] = (),
+    jobs: int = 1,
+) -> Path:
+    """Do what ``redtide run`` does, and return the output folder.
+
+    A script that asks for several ``jobs`` needs the ``if __name__ == "__main__":`` guard.
+    """
+    pipeline = load_pipeline(Path(pipeline_file), overrides)
+    folder = default_folder(pipeline) if out is None else Path(out)
+    run_pipeline(pipeline, folder, until=until, jobs=jobs)
+    return folder
+
+
+def read_samples(*files: str | Path) -> pd.DataFrame:
+    """``date, lat, lon, cells_per_l`` from sample files. Rows set aside are logged."""
+    return samples.read_samples([Path(file) for file in files]).table
+
+
+def read_nflh(*files: str | Path, units: str | None = None) -> dict[pd.Period, xr.DataArray]:
+    """Each month's nFLH over the West Florida Shelf, in mW cm-2 um-1 sr-1."""
+    paths = [Path(file) for file in files]
+    return satellite.read_nflh(paths, PAPER_METHOD.region.bounds, units=units)
+
+
+def read_grid(depth: str | Path | None = None) -> Grid:
+    """The grid of a depth layer, by default the built-in West Florida Shelf at 10 minutes."""
+    return layers.read_grid(None if depth is None else Path(depth))
+
+
+def balance(web: FoodWeb) -> pd.DataFrame:
+    """``group, biomass, pb, qb, ee, trophic_level``, with biomass in t/km2 and rates per year."""
+    return solve_balance(web).table()
+
+
+def map_blooms(
+    samples: pd.DataFrame,
+    grid: Grid,
+    first_year: int,
+    last_year: int,
+    *,
+    nflh: Mapping[pd.Period, xr.DataArray] | None = None,
+    method: MapMethod = PAPER_METHOD,
+) -> tuple[xr.DataArray, pd.DataFrame]:
+    """Monthly ``cells_per_l(time, lat, lon)``, and the table of how each month came about.
+
+    ``samples`` and ``nflh`` are as `read_samples` and `read_nflh` give them. Land, and months that
+    were not observed, are NaN.
+    """
+    months = months_of(first_year, last_year)
+    inputs = split_months(months, site_maxima(samples, method.region), {"nflh": nflh or {}})
+    mapped = [map_month(sites, images, grid, method) for sites, images in inputs]
+    maps = stack_maps(months, (month.cells_per_l for month in mapped), grid)
+    return maps, month_table(months, (month.record for month in mapped))
+
+
+def run_scenarios(
+    web: FoodWeb,
+    grid: Grid,
+    maps: xr.DataArray,
+    species: str,
+    *,
+    runs: str = "1-160",
+    start_year: int = DEFAULTS.start_year,
+    rugosity: np.ndarray | None = None,
+    effort: pd.DataFrame | None = None,
+) -> pd.DataFrame:
+    """The rows of ``runs.csv`` for the control and ``runs``, over the years of ``maps``.
+
+    ``maps`` is cells/L by (time, lat, lon) and ``rugosity`` is (lat, lon), both on ``grid``;
+    without it the built-in layer is used. ``effort`` is indexed by year, with a column per fleet.
+    A month with no map kills nothing, and a year with none has NaN for its mortality.
+    """
+    years = range(maps.indexes["time"].year.min(), maps.indexes["time"].year.max() + 1)
+    blooms = _on_water(on_months(maps, months_of(years[0], years[-1])), grid)
+    if start_year > years[0]:
+        raise InputError(f"start_year {start_year} is after the first map, in {years[0]}")
+    roughness = layers.read_rugosity(None, grid) if rugosity is None else rugosity[grid.water]
+    model = build_model(solve_balance(web), seascape(web, grid, roughness))
+    stock = find_stock(web, species)
+    yearly = effort_by_year(web, effort, range(start_year, years.stop))
+    experiment = prepare_experiment(model, stock, blooms, yearly, DEFAULTS.spin_up_years)
+    scenarios = [SCENARIOS[number] for number in [0, *parse_runs(runs)]]
+    tables = [run_table(s, run_scenario(experiment, s), stock, years[0]) for s in scenarios]
+    return pd.concat(tables, ignore_index=True)
+
+
+def _on_water(maps: xr.DataArray, grid: Grid) -> np.ndarray:
+    maps = maps.transpose("time", "lat", "lon").sortby("lat", ascending=False)
+    centres = np.concatenate([maps["lat"], maps["lon"]]), np.concatenate([grid.lat, grid.lon])
+    if maps.shape[1:] != grid.shape or not np.allclose(*centres, atol=grid.dlat / 100):
+        raise InputError("maps: their lat and lon are not the centres of the grid's cells")
+    blooms: np.ndarray = maps.to_numpy()[:, grid.water].astype(float)
+    missing = np.isnan(blooms)
+    if (blooms < 0).any() or (missing.any(axis=1) != missing.all(axis=1)).any():
+        raise InputError("maps: a month needs a count of 0 or more in every water cell, or in none")
+    return blooms
