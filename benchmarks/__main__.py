@@ -5,7 +5,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import commands, engine
+from benchmarks import commands, engine, large_record
 from validation.reference import ROOT, find_reference
 
 
@@ -29,12 +29,15 @@ def main() -> None:
                 commands.section(reference.parent / "cases" / "kriging.toml", Path(work))
             )
         sections.append(engine.section(reference))
+        sections.append(large_record.section(Path(work)))
     page = "\n".join(sections)
     print(page)
     if reference:
         (ROOT / "docs" / "performance.md").write_text(page, encoding="utf-8", newline="\n")
     else:
-        print("Without the reference data only the engine is timed, and the page is left as it is.")
+        print(
+            "Without the reference data the real record is not timed, and the page is left as it is."
+        )
 
 
 if __name__ == "__main__":

@@ -86,7 +86,7 @@ def against_gstat(case: Path, work: Path) -> str:
     return (
         f"{len(months)} kriged months on {pixels.water.sum():,} pixels of about 4 km. gstat fits the same "
         "24 variograms and\npredicts every pixel, on one core. The target is 15 times faster: "
-        f"{verdict(rows[0][2] >= 15)}.\n\n"
+        f"{verdict(min(rows[0][2], rows[1][2]) >= 15)}.\n\n"
         + table(pd.DataFrame(rows, columns=["Work", "Seconds", "Times faster"]), ".1f")
     )
 

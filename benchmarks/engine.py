@@ -102,7 +102,7 @@ def on_grid(name: str, grid: Grid, years: int) -> dict[str, object]:
 
 
 def section(reference: Path | None) -> str:
-    webs = {"built in": read_foodweb(), "synthetic, of the WFS-FEM's size": fem_sized_web()}
+    webs = {"synthetic, of the WFS-FEM's size": fem_sized_web()}
     if reference:
         webs["eastern Bering Sea"] = read_foodweb(reference / "rpath" / "EBS")
     speeds = pd.DataFrame([against_bare_loop(name, web) for name, web in webs.items()])

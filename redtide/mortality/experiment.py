@@ -60,7 +60,7 @@ def prepare_experiment(
     kills nothing. ``effort`` is (year, fleet) from the model's first year to the blooms' last.
     """
     blooms = np.nan_to_num(cells_per_l).reshape(-1, 12, cells_per_l.shape[1])
-    observed = ~np.isnan(cells_per_l).reshape(len(blooms), -1).all(axis=1)
+    observed = np.isfinite(cells_per_l).reshape(len(blooms), -1).sum(axis=1) > 0
     lead_in = len(effort) - len(blooms)
     simulation = Simulation(model)
     for yearly in [effort[0]] * spin_up_years + list(effort[:lead_in]):

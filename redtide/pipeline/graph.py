@@ -6,7 +6,6 @@ depend on, so a task that reproduces its outputs disturbs nothing after it.
 """
 
 import logging
-import os
 import shutil
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -20,7 +19,7 @@ from doit.task import Task as DoitTask
 
 from redtide.formats import FORMAT_VERSION
 from redtide.pipeline.program import program_digest
-from redtide.storage import file_digest, json_bytes, read_record, write_atomically
+from redtide.storage import digest, file_digest, json_bytes, read_record, write_atomically
 
 PRIVATE = "_"  # an output whose path starts with this is for later tasks only
 STAMP = "_stamp.json"
@@ -35,7 +34,8 @@ class Task:
     stage: str
     module: str
     needs: tuple[str, ...] = ()
-    files: tuple[Path, ...] = ()
+    files: Mapping[str, Path] = field(default_factory=dict)
+    """By their names in the pipeline file, so that moving a project makes nothing out of date."""
     settings: Mapping[str, Any] = field(default_factory=dict)
 
 
@@ -53,26 +53,24 @@ class _Records(JsonDB):  # type: ignore[misc]
 class _ByContent(FileChangedChecker):  # type: ignore[misc]
     """doit's own checker trusts an unchanged modification time. This one does not."""
 
-    digest: Callable[[Path], str]
+    digests: Mapping[str, str]
 
-    def check_modified(self, file_path: str, file_stat: os.stat_result, state: str) -> bool:
-        return self.digest(Path(file_path)) != state
+    def info(self, file_path: str) -> str:
+        return self.digests[file_path]
+
+    def check_modified(self, file_path: str, file_stat: str, state: str) -> bool:
+        return file_stat != state
 
     def get_state(self, dep: str, current_state: str | None) -> str:
-        return self.digest(Path(dep))
+        return self.digests[dep]
 
 
 class Graph:
     def __init__(self, store: Path) -> None:
         self._store = store
         self._doit = Dependency(_Records, str(store / "tasks.json"), checker_cls=_ByContent)
-        self._doit.checker.digest = self.digest
-        self._input_digest = cache(file_digest)
-
-    def digest(self, path: Path) -> str:
-        """An input is hashed once, before it is read, so an edit during the run is seen later."""
-        path = path.absolute()
-        return file_digest(path) if path.name == STAMP else self._input_digest(path)
+        # An input is hashed once, before it is read, so an edit during the run is seen later.
+        self.digest = cache(file_digest)
 
     def folder(self, name: str) -> Path:
         return self._store / "build" / name
@@ -97,13 +95,13 @@ class Graph:
             reasons.append("its stored result is missing or damaged")
         status = self._doit.get_status(self._for_doit(task), {}, get_log=True).reasons
         added = set(status["added_file_dep"])
-        changed = {*status["changed_file_dep"], *status["missing_file_dep"]} - added
+        changed = set(status["changed_file_dep"]) - added
         for verb, paths in (
             ("changed", changed),
             ("added", added),
             ("gone", status["removed_file_dep"]),
         ):
-            names = sorted(_describe(Path(path)) for path in paths)
+            names = sorted(paths)
             if names:
                 more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
                 reasons.append(f"{', '.join(names[:MOST_NAMED])}{more} {verb}")
@@ -144,17 +142,15 @@ class Graph:
         folder = self.folder(name)
         expected = {STAMP: stamp_digest, **self.stamp(name).get("outputs", {})}
         return all(
-            (folder / path).is_file() and file_digest(folder / path) == digest
-            for path, digest in expected.items()
+            (folder / path).is_file() and file_digest(folder / path) == stored
+            for path, stored in expected.items()
         )
 
     def _for_doit(self, task: Task) -> DoitTask:
-        files = [*task.files, *(self.folder(name) / STAMP for name in task.needs)]
-        return DoitTask(task.name, None, [str(path.absolute()) for path in files], uptodate=[True])
-
-
-def _describe(path: Path) -> str:
-    return f"the result of {path.parent.name}" if path.name == STAMP else path.name
+        digests = {name: self.digest(path) for name, path in task.files.items()}
+        digests |= {f"the result of {n}": digest(json_bytes(self.stamp(n))) for n in task.needs}
+        self._doit.checker.digests = digests
+        return DoitTask(task.name, None, list(digests), uptodate=[True])
 
 
 @contextmanager

@@ -19,7 +19,7 @@ def provenance(
 ) -> dict[str, Any]:
     """``current`` are the tasks that are up to date. Outputs are hashes by path."""
     synthetic = pipeline.settings.inputs.synthetic
-    files = {path for task in current for path in task.files}
+    files = {name: path for task in current for name, path in task.files.items()}
     return {
         "format_version": FORMAT_VERSION,
         "program": "redtide",
@@ -29,7 +29,7 @@ def provenance(
         "libraries": library_versions(),
         "pipeline_file": pipeline.path.name,
         "settings": pipeline.settings.model_dump(mode="json"),
-        "inputs": dict(sorted((pipeline.label(path), graph.digest(path)) for path in files)),
+        "inputs": {name: graph.digest(files[name]) for name in sorted(files)},
         "last_data": graph.stamp("inputs")["facts"]["last_data"],
         "warnings": [text for task in current for text in graph.stamp(task.name)["warnings"]],
         "outputs": dict(sorted(outputs.items())),

@@ -86,7 +86,7 @@ def _up_to(tasks: list[Task], until: Stage) -> list[Task]:
 
 def _graph(out: Path, tasks: Sequence[Task]) -> Graph:
     graph = Graph(out / STORE)
-    for path in (path for task in tasks for path in task.files):
+    for path in (path for task in tasks for path in task.files.values()):
         graph.digest(path)
     return graph
 

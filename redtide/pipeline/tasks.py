@@ -31,7 +31,8 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
     ) -> Task:
         module = f"redtide.pipeline.steps.{name}"
         values = settings.flat(*files, *keys)
-        return Task(name, stage, module, needs, tuple(pipeline.files(files)), values)
+        paths = {pipeline.label(path): path for path in pipeline.files(files)}
+        return Task(name, stage, module, needs, paths, values)
 
     return [
         task(

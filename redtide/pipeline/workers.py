@@ -2,16 +2,17 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any, TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from redtide.errors import InputError
 from redtide.pipeline.program import program_digest
@@ -50,8 +51,9 @@ class Workers(ExitStack):
         elif self._jobs == 1 or len(items) <= FEW_ITEMS:
             yield from enumerate(_call(function, shared, item) for item in items)
         else:
+            packed = pickle.dumps(shared)
             futures = {
-                self._pool.submit(_call, function, shared, item): position
+                self._pool.submit(_call_packed, function, packed, item): position
                 for position, item in enumerate(items)
             }
             try:
@@ -115,8 +117,21 @@ class _Box:
 
 def _call(function: Callable[[Shared, Item], Result], shared: Shared, item: Item) -> Result:
     # Linear algebra on several threads sums in an order that depends on their number.
-    with threadpool_limits(1):
+    with _thread_pools(function).limit(limits=1):
         return function(shared, item)
+
+
+@cache
+def _thread_pools(function: Callable[..., Any]) -> Any:
+    """Finding them is slow, and they are all loaded once the function's module is."""
+    return ThreadpoolController()
+
+
+def _call_packed(function: Callable[[Any, Item], Result], shared: bytes, item: Item) -> Result:
+    return _call(function, _unpack(shared), item)
+
+
+_unpack = lru_cache(maxsize=1)(pickle.loads)  # so that what the shared value caches is kept
 
 
 def _call_remotely(

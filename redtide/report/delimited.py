@@ -37,6 +37,6 @@ def write_csv(table: pd.DataFrame, path: Path, *, synthetic: bool) -> None:
 
 
 def read_csv(path: Path) -> pd.DataFrame:
-    """A table that `write_csv` wrote, with every number and age exactly as it was."""
-    table = pd.read_csv(path, dtype={"age": str}, float_precision="round_trip", encoding="utf-8")
+    """A table that `write_csv` wrote, with its ages as text."""
+    table = pd.read_csv(path, dtype={"age": str}, encoding="utf-8")
     return table.drop(columns="inputs", errors="ignore")

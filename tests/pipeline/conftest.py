@@ -72,7 +72,6 @@ def assessment(_first_run, tmp_path, caplog):
     """A copy of an assessment that has been run to its tables."""
     shutil.copytree(_first_run.out.parent, tmp_path / "copy")
     copy = Assessment(tmp_path / "copy")
-    copy.run()
     caplog.set_level(logging.INFO, "redtide")
     caplog.clear()
     return copy

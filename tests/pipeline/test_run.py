@@ -16,7 +16,7 @@ AGES = ["age-0", "age-1", "age-2", "age-3", "age-4", "age-5+", "all ages"]
 
 
 def table(assessment, name):
-    return pd.read_csv(assessment.out / "tables" / f"{name}.csv", float_precision="round_trip")
+    return pd.read_csv(assessment.out / "tables" / f"{name}.csv")
 
 
 def test_the_tables_have_their_documented_columns_and_agree_with_the_runs(assessment):
