@@ -1,6 +1,6 @@
 """What a task has to work with."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -8,7 +8,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from redtide.pipeline.cache import Arrays, Cache
 from redtide.pipeline.config import Pipeline
-from redtide.pipeline.graph import Graph
+from redtide.pipeline.graph import Graph, Task
 from redtide.pipeline.settings import Settings
 from redtide.pipeline.sources import Sources
 from redtide.pipeline.workers import Workers
@@ -22,6 +22,7 @@ Progress: TypeAlias = Callable[[Iterable[Any], int, str], Iterable[Any]]
 @dataclass(frozen=True)
 class Context:
     pipeline: Pipeline
+    tasks: Mapping[str, Task]
     graph: Graph
     store: Path
     workers: Workers

@@ -102,7 +102,8 @@ def _context(
     # The scientific libraries take seconds to import, which a run with nothing to do is spared.
     from redtide.pipeline.context import Context
 
-    return Context(pipeline, graph, out / STORE, workers, progress, force)
+    tasks = {task.name: task for task in plan_tasks(pipeline)}
+    return Context(pipeline, tasks, graph, out / STORE, workers, progress, force)
 
 
 def _outdated(graph: Graph, tasks: Sequence[Task]) -> dict[str, list[str]]:

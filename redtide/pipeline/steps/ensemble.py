@@ -3,6 +3,7 @@
 import logging
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
@@ -21,6 +22,8 @@ from redtide.runs import parse_runs
 log = logging.getLogger(__name__)
 
 RUNS = "_runs.csv"
+STOCK_MAPS = {name: f"_{name}.npy" for name in ("biomass", "killed", "control_biomass")}
+"""Each is (stanza, year, water cell)."""
 
 
 def build(context: Context, folder: Path) -> None:
@@ -35,12 +38,18 @@ def build(context: Context, folder: Path) -> None:
         context.compute("Running scenarios", _run, _experiment(context, blooms), items, cache)
     cache.keep_only(keys)
 
-    first_year = settings.assessment.first_year
-    tables = [
-        run_table(SCENARIOS[run], Outcome(**cache.load(keys[run])), sources.stock, first_year)
-        for run in runs
-    ]
+    tables, fields = [], dict[str, Floats]()
+    for run in runs:
+        outcome = Outcome(**cache.load(keys[run]))
+        tables.append(run_table(SCENARIOS[run], outcome, sources.stock, sources.months[0].year))
+        if run == 0:
+            fields["control_biomass"] = outcome.biomass_map
+            continue
+        for name, field in ("biomass", outcome.biomass_map), ("killed", outcome.kill_map):
+            fields[name] = fields.get(name, 0) + field / (len(runs) - 1)
     write_csv(pd.concat(tables), folder / RUNS, synthetic=False)
+    for name, path in STOCK_MAPS.items():
+        np.save(folder / path, fields[name].swapaxes(0, 1))
 
 
 def _keys(context: Context, blooms: Floats) -> list[str]:

@@ -25,21 +25,33 @@ log = logging.getLogger(__name__)
 
 RED_TIDE = "maps/red_tide.nc"
 MONTHS = "maps/months.csv"
+SITES = "_sites.csv"
+FOOTPRINTS = "_footprints.csv"
 
 
 def build(context: Context, folder: Path) -> None:
     sources = context.sources
     if context.settings.inputs.maps:
         maps, records = sources.ready_maps, ready_made_records(sources.ready_maps)
+        sites, outlines = pd.DataFrame(columns=["month", "lat", "lon", "cells_per_l"]), []
     else:
         mapped = _map_months(context)
         maps = stack_maps(sources.months, (month.cells_per_l for month in mapped), sources.grid)
-        records = [month.record for month in mapped]
+        records, sites = [month.record for month in mapped], sources.sites
+        outlines = [
+            (month, result.footprint.wkb_hex)
+            for month, result in zip(sources.months, mapped, strict=True)
+            if not result.footprint.is_empty
+        ]
     table = month_table(sources.months, records)
     _warn(table)
     title = "Monthly Karenia brevis concentration"
     write_red_tide(maps, folder / RED_TIDE, title=title, synthetic=context.synthetic)
     write_csv(table, folder / MONTHS, synthetic=context.synthetic)
+    write_csv(sites, folder / SITES, synthetic=False)
+    write_csv(
+        pd.DataFrame(outlines, columns=["month", "wkb"]), folder / FOOTPRINTS, synthetic=False
+    )
 
 
 def preview(context: Context) -> str:
