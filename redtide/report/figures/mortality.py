@@ -1,0 +1,150 @@
+"""Mortality by year and age, selectivity, and biomass against the control."""
+
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from redtide.blooms.coverage import COMPLETE
+from redtide.mortality.stock import ALL_AGES
+from redtide.mortality.summary import Measure
+from redtide.report.figures import scale, style
+from redtide.report.results import Results
+
+MEASURES: dict[Measure, str] = {
+    "mortality": "Red tide mortality index (per year)",
+    "realised": "Realised red tide mortality (per year)",
+}
+_SUMMARIES: dict[Measure, str] = {
+    "mortality": "mortality_summary",
+    "realised": "mortality_realised_summary",
+}
+_BAND = "5-95% of runs"
+_SHADES: dict[str, dict[str, Any]] = {
+    "Flagged year": {"facecolor": "#fbe9c6", "linewidth": 0},
+    "Not observed": {
+        "facecolor": "none",
+        "edgecolor": scale.NOT_OBSERVED,
+        "hatch": "/////",
+        "linewidth": 0,
+    },
+}
+
+
+def run_count(results: Results) -> int:
+    """Without the control."""
+    return len(set(results.tables["runs"]["run"]) - {0})
+
+
+def by_year(results: Results, measure: Measure) -> Figure:
+    summary = results.tables[_SUMMARIES[measure]]
+    figure, charts = _age_panels(results, sharey=True)
+    for age, chart in charts.items():
+        rows = summary[summary["age"] == age].set_index("year")
+        entries = _mean_and_band(chart, rows, results) | _mark_years(chart, results)
+    highest = summary[["mean", "q95"]].max(axis=None)
+    top = 1.05 * highest if highest > 0 else 1.0
+    charts[ALL_AGES].set_ylim(-0.02 * top, top)
+    figure.supylabel(MEASURES[measure])
+    style.add_legend(figure, entries)
+    return figure
+
+
+def biomass(results: Results) -> Figure:
+    runs = results.tables["runs"]
+    figure, charts = _age_panels(results, sharey=False)
+    for age, chart in charts.items():
+        tonnes = runs[runs["age"] == age].pivot(index="year", columns="run", values="biomass_t")
+        control = tonnes.pop(0)
+        low, high = tonnes.quantile([0.05, 0.95], axis=1).to_numpy()
+        rows = pd.DataFrame({"mean": tonnes.mean(axis=1), "q05": low, "q95": high})
+        entries = _mean_and_band(chart, rows, results)
+        marker = "_" if len(control) == 1 else ""
+        (entries["Control: no red tide"],) = chart.plot(
+            control.index, control, "--", color=style.INK, marker=marker, ms=12, gid="control"
+        )
+        entries |= _mark_years(chart, results)
+        chart.set_ylim(0, 1.08 * max(control.max(), rows.max(axis=None)))
+        chart.yaxis.set_major_formatter(style.plain_numbers())
+    figure.supylabel("Mean biomass over the year (t)")
+    style.add_legend(figure, entries, columns=4 if len(entries) < 5 else 3)
+    return figure
+
+
+def selectivity_at_age(results: Results) -> pd.DataFrame:
+    """(age, year), with years as numbers."""
+    return results.tables["selectivity"].set_index("age").rename(columns=int)
+
+
+def selectivity(results: Results) -> Figure:
+    table = selectivity_at_age(results).dropna(axis=1, how="all")
+    count = table.shape[1]
+    columns = 3 if count <= 9 else 5 if count <= 35 else 8
+    figure, charts = style.panels(count, columns, 1.5 if count <= 9 else 1.2, sharey=True)
+    flagged = flagged_years(results)
+    for chart, year in zip(charts, table, strict=True):
+        chart.plot(range(len(table)), table[year], "o-", color=style.BLUE)
+        chart.set_title(f"{year} (flagged)" if year in flagged else str(year))
+        style.label_ages(chart, list(table.index), room=95 // min(columns, count))
+    charts[0].set_ylim(0, 1.06)
+    figure.supxlabel("Age")
+    figure.supylabel("Selectivity (index over its largest at age)")
+    return figure
+
+
+def flagged_years(results: Results) -> dict[int, str]:
+    """Each with its flags."""
+    coverage = results.tables["coverage"].set_index("year")["coverage"]
+    return dict(coverage[coverage != COMPLETE].items())
+
+
+def _age_panels(results: Results, *, sharey: bool) -> tuple[Figure, dict[str, Axes]]:
+    """A wide chart for all ages, above a small one for each stanza."""
+    ages = results.stock.ages
+    columns = 2 if len(ages) in (2, 4) else 3 if len(ages) <= 12 else 4
+    rows = -(-len(ages) // columns)
+    figure = style.new_figure(2.8 + 1.45 * rows)
+    slots = figure.add_gridspec(rows + 1, columns, height_ratios=[1.7] + [1] * rows)
+    charts = {ALL_AGES: figure.add_subplot(slots[0, :])}
+    for position, age in enumerate(ages):
+        row, column = divmod(position, columns)
+        shared = charts[ALL_AGES] if sharey else None
+        charts[age] = figure.add_subplot(slots[row + 1, column], sharey=shared)
+        charts[age].tick_params(labelleft=not sharey or column == 0)
+    years = results.tables["coverage"]["year"]
+    for age, chart in charts.items():
+        chart.set_title(style.age_title(age, results.stock), loc="left")
+        chart.set_xlim(years.min() - 0.5, years.max() + 0.5)
+        most = 12 if age == ALL_AGES else 5 if columns < 4 else 3
+        ticks = MaxNLocator(most, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
+        chart.xaxis.set_major_locator(ticks)
+        chart.grid(axis="y")
+    figure.supxlabel("Year")
+    return figure, charts
+
+
+def _mean_and_band(chart: Axes, rows: pd.DataFrame, results: Results) -> dict[str, Any]:
+    """``rows`` has ``mean, q05, q95`` by year. Returns the legend's entries."""
+    (line,) = chart.plot(rows.index, rows["mean"], "o-", color=style.BLUE, ms=2.5, gid="mean")
+    if (count := run_count(results)) == 1:
+        return {"The one run": line}
+    shade: dict[str, Any] = {"color": "#9cc8e2", "zorder": 1.5}
+    band = chart.fill_between(rows.index, rows["q05"], rows["q95"], lw=0, gid="band", **shade)
+    # A band has no width in a year without neighbours.
+    alone = rows[rows["mean"].shift(1).isna() & rows["mean"].shift(-1).isna()].dropna(subset="mean")
+    chart.vlines(alone.index, alone["q05"], alone["q95"], lw=6, gid="lone band", **shade)
+    return {f"Mean of {count} runs": line, _BAND: band}
+
+
+def _mark_years(chart: Axes, results: Results) -> dict[str, Any]:
+    """Shade the flagged years. Returns the legend's entries."""
+    observed = results.tables["coverage"].set_index("year")["months_observed"]
+    entries = {}
+    for year in flagged_years(results):
+        kind = "Flagged year" if observed[year] else "Not observed"
+        chart.axvspan(year - 0.5, year + 0.5, zorder=0, gid=kind, aa=False, **_SHADES[kind])
+        entries[kind] = Patch(**_SHADES[kind])
+    return entries
