@@ -73,8 +73,17 @@ def init(
     from redtide.pipeline.config import write_template
 
     log.info(
-        "wrote %s; edit it, then use 'redtide check' and 'redtide run'", write_template(folder)
+        "wrote %s; edit it, then use 'redtide fetch' and 'redtide run'", write_template(folder)
     )
+
+
+@app.command()
+def fetch(file: PipelineFile, overrides: Overrides = None) -> None:
+    """Download or refresh the samples and nFLH for an assessment's years."""
+    from redtide.pipeline.config import load_pipeline
+    from redtide.pipeline.fetch import fetch_inputs
+
+    fetch_inputs(load_pipeline(file, overrides or ()))
 
 
 @app.command()

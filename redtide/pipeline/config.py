@@ -25,6 +25,7 @@ SIDECARS = {
     ".tif": (".tfw", ".tif.aux.xml"),
 }
 BACKSLASH_HINT = ". Write Windows paths with / or in single quotes"
+FETCH_HINT = ". To download the data, use 'redtide fetch' on this pipeline file"
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,8 @@ class Pipeline:
         # Excel keeps a ~$ file beside each open workbook.
         found = sorted(folder / name for name in matches if not Path(name).name.startswith("~$"))
         if not found:
-            hint = "" if pattern.isprintable() else BACKSLASH_HINT
+            hint = FETCH_HINT if key in ("inputs.samples", "inputs.nflh") else ""
+            hint = hint if pattern.isprintable() else BACKSLASH_HINT
             raise InputError(
                 f"{self.path}: {key}: no file matches {pattern!r} in {folder.absolute()}{hint}"
             )

@@ -1,5 +1,6 @@
 """Every key of a pipeline file, with its default. docs/pipeline.md describes them."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -27,11 +28,32 @@ def _box(box: Box) -> Box:
     return box
 
 
+def _address(url: str) -> str:
+    if not re.fullmatch(r"https?://[^\s/?#][^\s?#]*", url):
+        raise ValueError(f"an address starts with https:// or http:// and has no ?, unlike {url!r}")
+    return url.rstrip("/")
+
+
+def _layer(layer: str) -> str:
+    if not re.fullmatch(r"[\w-]+/(Map|Feature)Server/\d+", layer, re.ASCII):
+        raise ValueError(f"a layer is written SERVICE/MapServer/NUMBER, not {layer!r}")
+    return layer
+
+
+def _dataset(name: str) -> str:
+    if not re.fullmatch(r"\w[\w.-]*", name, re.ASCII):
+        raise ValueError(f"give the data set's ID alone, such as erdMH1cflhmday, not {name!r}")
+    return name
+
+
 Year = Annotated[int, Field(ge=1900, le=2200, strict=True)]
 Positive = Annotated[float, Field(gt=0, strict=True)]
 File = Annotated[str, Field(min_length=1)]
 Files = Annotated[list[File], BeforeValidator(_listed)]
 CheckedBox = Annotated[Box, AfterValidator(_box)]
+Address = Annotated[str, AfterValidator(_address)]
+Layers = Annotated[list[Annotated[str, AfterValidator(_layer)]], BeforeValidator(_listed)]
+Datasets = Annotated[list[Annotated[str, AfterValidator(_dataset)]], BeforeValidator(_listed)]
 
 
 class Section(BaseModel):
@@ -114,6 +136,28 @@ class Ensemble(Section):
     max_proportion_killed: Annotated[float, Field(gt=0, le=0.9999, strict=True)] = 0.9999
 
 
+class Fetch(Section):
+    folder: File = "data"
+    fwc_url: Address = "https://gis.myfwc.com/mapping/rest/services/Open_Data"
+    fwc_layers: Layers = [
+        "Historic_Harmful_Algal_Bloom_Events_1980___1989/MapServer/3",
+        "Historic_Harmful_Algal_Bloom_Events_1990___1999/MapServer/4",
+        "Historic_Harmful_Algal_Bloom_Events_2000___2006/MapServer/5",
+        "Historic_Harmful_Algal_Bloom_Events_2007___2014/MapServer/6",
+        "Historic_Harmful_Algal_Bloom_Events_2015___2023/MapServer/12",
+        "Recent_Harmful_Algal_Bloom__HAB__Events_2024_present/MapServer/7",
+    ]
+    erddap_url: Address = "https://coastwatch.pfeg.noaa.gov/erddap"
+    erddap_datasets: Datasets = [
+        "erdMH1cflhmday",
+        "erdMH1cflhmday_R2022SQ",
+        "erdMH1cflhmday_R2022NRT",
+    ]
+    retries: Annotated[int, Field(ge=0, le=20, strict=True)] = 4
+    retry_wait_s: Annotated[float, Field(ge=0, le=120, strict=True)] = 2
+    timeout_s: Annotated[float, Field(gt=0, le=3600, strict=True)] = 120
+
+
 class Settings(Section):
     format_version: int = 1
     assessment: Assessment
@@ -121,6 +165,7 @@ class Settings(Section):
     maps: Maps = Maps()
     model: Model = Model()
     ensemble: Ensemble = Ensemble()
+    fetch: Fetch = Fetch()
 
     @model_validator(mode="after")
     def _model_starts_first(self) -> Self:

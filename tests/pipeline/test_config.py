@@ -18,7 +18,7 @@ def file(tmp_path):
 
 def test_the_template_shows_every_setting_with_its_default(file):
     plain = load_pipeline(file).settings
-    text = re.sub(r"(?m)^# (\w+ = )", r"\1", file.read_text(encoding="utf-8"))
+    text = re.sub(r"(?m)^# (\w+ = |    |\])", r"\1", file.read_text(encoding="utf-8"))
     shown, sections = tomllib.loads(text), list(Settings.model_fields)
     keys = {f"{section}.{key}" for section in sections[1:] for key in shown[section]}
     assert keys == set(plain.flat(*sections))

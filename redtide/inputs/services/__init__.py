@@ -1,0 +1,1 @@
+"""Downloading samples and nFLH from public data services."""
