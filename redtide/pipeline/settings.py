@@ -158,6 +158,26 @@ class Fetch(Section):
     timeout_s: Annotated[float, Field(gt=0, le=3600, strict=True)] = 120
 
 
+class Ss3(Section):
+    measure: Literal["index", "realised"] = "index"
+    oldest_age: Annotated[int, Field(ge=1, le=200, strict=True)] = 20
+    events: Annotated[list[Year], BeforeValidator(_listed)] = []
+    fleet: Annotated[int, Field(ge=1, strict=True)] = 1
+    block_pattern: Annotated[int, Field(ge=1, strict=True)] = 1
+    env_variable: Annotated[int, Field(ge=1, le=99, strict=True)] = 1
+    min_se: Positive = 0.01
+    natural_mortality: Annotated[list[Positive], BeforeValidator(_listed)] = []
+
+    @model_validator(mode="after")
+    def _ages_agree(self) -> Self:
+        if len(self.natural_mortality) > self.oldest_age + 1:
+            raise ValueError(
+                f"natural_mortality runs to age {len(self.natural_mortality) - 1}, past "
+                f"oldest_age {self.oldest_age}"
+            )
+        return self
+
+
 class Settings(Section):
     format_version: int = 1
     assessment: Assessment
@@ -165,6 +185,7 @@ class Settings(Section):
     maps: Maps = Maps()
     model: Model = Model()
     ensemble: Ensemble = Ensemble()
+    ss3: Ss3 = Ss3()
     fetch: Fetch = Fetch()
 
     @model_validator(mode="after")
