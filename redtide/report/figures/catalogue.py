@@ -1,13 +1,14 @@
 """Which figures an assessment has, in reading order."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from matplotlib.figure import Figure
 
-from redtide.report.figures import mortality
+from redtide.mortality.summary import Measure
+from redtide.report.figures import biology, blooms, captions, mortality, responses, stock_maps
 from redtide.report.figures.style import to_png
 from redtide.report.results import Results
 
@@ -15,11 +16,15 @@ SETTINGS = (
     "assessment.name",
     "assessment.selectivity_years",
     "inputs.synthetic",
+    "inputs.depth",
+    "inputs.rugosity",
     "model.foodweb",
     "model.habitat_maps",
     "ensemble.max_proportion_killed",
 )
 """What a task must declare to call `plates` or `render`, besides the grid's and model's files."""
+
+Section = Literal["results", "methods", "maps"]
 
 
 @dataclass(frozen=True)
@@ -28,16 +33,25 @@ class Plate:
     """Its file is ``figures/NAME.png``."""
     caption: str
     """Plain text, which may hold users' names."""
-    section: Literal["results", "methods", "maps"]
+    section: Section
+
+
+class _Entry(NamedTuple):
+    name: str
+    section: Section
+    caption: Callable[[Results], str]
+    draw: Callable[[Results], Figure]
+    applies: bool = True
 
 
 def plates(results: Results) -> list[Plate]:
     """The figures that apply to this assessment."""
-    return [plate for plate, _ in _entries(results)]
+    entries = _entries(results).values()
+    return [Plate(entry.name, entry.caption(results), entry.section) for entry in entries]
 
 
 def draw(results: Results, name: str) -> Figure:
-    return {plate.name: drawing for plate, drawing in _entries(results)}[name](results)
+    return _entries(results)[name].draw(results)
 
 
 def render(results: Results, name: str) -> bytes:
@@ -45,7 +59,41 @@ def render(results: Results, name: str) -> bytes:
     return to_png(partial(draw, results, name), title=name, synthetic=results.synthetic)
 
 
-def _entries(results: Results) -> Iterator[tuple[Plate, Callable[[Results], Figure]]]:
-    for name, measure in ("mortality", "mortality"), ("mortality_realised", "realised"):
-        caption = f"{mortality.MEASURES[measure]} of {results.stock.name}, by year and age."
-        yield Plate(name, caption, "results"), partial(mortality.by_year, measure=measure)
+def _entries(results: Results) -> dict[str, _Entry]:
+    groups, aged = biology.groups(results), bool(results.stock.ages)
+    selective = aged and bool(mortality.selectivity_at_age(results).notna().any(axis=None))
+    killed = bool((results.stock_maps["killed"] > 0).any())
+    eats = groups[0].kind == "consumer"
+    prefers = bool(biology.curves_in_use(results))
+    entries = [
+        _by_year("mortality", "mortality"),
+        _by_year("mortality_realised", "realised"),
+        _Entry("selectivity", "results", captions.selectivity, mortality.selectivity, selective),
+        _Entry("biomass", "results", captions.biomass, mortality.biomass),
+        _Entry("kills", "results", captions.kills_by_year, stock_maps.kills_by_year, killed),
+        _Entry(
+            "kills_by_age",
+            "results",
+            captions.kills_by_age,
+            stock_maps.kills_by_age,
+            killed and aged,
+        ),
+        _Entry("stanzas", "methods", captions.stanzas, biology.stanzas, aged),
+        _Entry("total_mortality", "methods", captions.total_mortality, biology.total_mortality),
+        _Entry("diets", "methods", captions.diets, biology.diets, eats),
+        _Entry("preferences", "methods", captions.preferences, biology.preferences, prefers),
+        _Entry("distribution", "methods", captions.distribution, stock_maps.distribution),
+        _Entry("responses", "methods", captions.response_curves, responses.response_curves),
+        *map(_twelve_months, blooms.selected_years(results)),
+    ]
+    return {entry.name: entry for entry in entries if entry.applies}
+
+
+def _by_year(name: str, measure: Measure) -> _Entry:
+    caption = partial(captions.mortality_by_year, measure=measure)
+    return _Entry(name, "results", caption, partial(mortality.by_year, measure=measure))
+
+
+def _twelve_months(year: int) -> _Entry:
+    caption = partial(captions.twelve_months, year=year)
+    return _Entry(f"blooms_{year}", "maps", caption, partial(blooms.twelve_months, year=year))

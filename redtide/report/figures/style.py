@@ -121,6 +121,14 @@ def plain_numbers() -> FuncFormatter:
     return FuncFormatter(lambda value, _: f"{value:,.0f}" if value >= 1000 else f"{value:.6g}")
 
 
+def three_figures(value: float) -> str:
+    """
+    >>> three_figures(0.12345), three_figures(12345.6)
+    ('0.123', '12,346')
+    """
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
 def ordered_colours(count: int) -> list[Any]:
     """From dark to light, for things that have an order."""
     return list(mpl.colormaps["viridis"](np.linspace(0, 0.88, count)))

@@ -1,0 +1,211 @@
+"""What each figure shows, in enough words for it to stand alone."""
+
+from collections.abc import Iterable
+
+from redtide.foodweb.read import BUILT_IN
+from redtide.mortality.summary import Measure
+from redtide.report.figures import biology, blooms, coast, mortality, responses, stock_maps
+from redtide.report.results import Results
+from redtide.runs import format_ranges
+
+_DEFINITIONS: dict[Measure, str] = {
+    "mortality": "The index is the year's loss, -ln(1 - P) B summed over cells and months, over "
+    "its mean biomass, where P is the proportion killed and B the biomass.",
+    "realised": "The realised rate is the year's sum over months of -ln(1 - killed / biomass), "
+    "with both taken over the whole map: the mortality that the modelled stock suffered.",
+}
+
+
+def mortality_by_year(results: Results, measure: Measure) -> str:
+    panels = " and age, on one scale" if results.stock.ages else ""
+    return _join(
+        f"{mortality.MEASURES[measure]} of {results.stock.name}, by year{panels}.",
+        _DEFINITIONS[measure],
+        _spread(results),
+        _flags(results),
+    )
+
+
+def selectivity(results: Results) -> str:
+    table = mortality.selectivity_at_age(results)
+    empty = table.columns[table.isna().all()]
+    return _join(
+        f"Red tide selectivity of {results.stock.name}: each year's mortality index at age "
+        f"({_mean(results)}), divided by that year's largest.",
+        f"Left out, with no mortality or no observations: {_years(empty)}." if len(empty) else "",
+        _flagged_among(results, table.columns.difference(empty)),
+    )
+
+
+def biomass(results: Results) -> str:
+    return _join(
+        f"Modelled biomass of {results.stock.name} (t, mean over each year) with red tide, and in "
+        "the control run without it. These are not the stock assessment's estimates.",
+        "Each panel has its own scale." if results.stock.ages else "",
+        _spread(results),
+        _flags(results),
+    )
+
+
+def stanzas(results: Results) -> str:
+    return _join(
+        f"The age stanzas of {results.stock.name} in the balanced food web. Above: biomass "
+        "(kg/km²), total mortality Z and consumption over biomass Q/B (both per year). Biomass "
+        "and Q/B are given for one leading stanza, and follow for the others from the stable age "
+        "structure. Below: that structure by month of age, without its plus group; grey lines "
+        "part the stanzas.",
+        _estimates(results),
+    )
+
+
+def total_mortality(results: Results) -> str:
+    return _join(
+        f"Total mortality Z (per year) of {results.stock.name} in the balanced food web, before "
+        "any red tide: fishing (F, landings and dead discards), predation by the web's groups "
+        "(M2) and all other causes (M0). The number over a bar is its total.",
+        _estimates(results),
+    )
+
+
+def diets(results: Results) -> str:
+    return _join(
+        f"Diet of {results.stock.name} as entered in the food web, in percent by weight. "
+        "A blank is a prey that is not eaten.",
+        _estimates(results),
+    )
+
+
+def preferences(results: Results) -> str:
+    shown = biology.curves_in_use(results)
+    hidden = "rugosity" not in shown and any(g.rugosity for g in biology.groups(results))
+    reading = {
+        "depth": "Depth (m) runs over the range of the model's cells.",
+        "rugosity": "Rugosity is a cell's rank, from the smoothest bottom to the roughest.",
+    }
+    return _join(
+        f"Habitat preferences of {results.stock.name}, each scaled to a peak of 1.",
+        *(reading[variable] for variable in shown),
+        "Habitat capacity is the product of the two." if len(shown) > 1 else "",
+        "The rugosity curve is not shown: with no rugosity layer supplied, it acts only if the "
+        "built-in one covers the grid, and the run warns if it does not."
+        if hidden
+        else "",
+        _estimates(results),
+    )
+
+
+def distribution(results: Results) -> str:
+    return _join(
+        f"Where {results.stock.name} lives in the model: biomass per km² in the control run "
+        f"without red tide, averaged over {_period(results)} and divided by its mean on the map. "
+        "Each map gives its total (t).",
+        "No preference curves are shown, because supplied habitat maps replace those of the "
+        "groups that they name."
+        if results.settings["model.habitat_maps"]
+        else "",
+        coast.CREDIT,
+    )
+
+
+def response_curves(results: Results) -> str:
+    _, foraging = responses.curves(results)
+    return _join(
+        "The responses to x cells/L of Karenia brevis in the runs made, each of the form "
+        "1 / (1 + (x / c)^-b), with its midpoint at c cells/L. The lethal response is the "
+        "proportion of a cell's biomass killed in a month, held to at most "
+        f"{results.settings['ensemble.max_proportion_killed']:g}.",
+        "The foraging response multiplies habitat capacity, which lowers feeding and drives "
+        "fish away; its slope b is negative and in proportion to c."
+        if foraging
+        else "No run has a foraging response.",
+    )
+
+
+def twelve_months(results: Results, year: int) -> str:
+    flags = mortality.flagged_years(results).get(year)
+    return _join(
+        f"Monthly Karenia brevis concentration (cells/L) in {year}, as the model received it: the "
+        "mean over each grid cell, in FWC's abundance classes, whose bounds rise tenfold.",
+        "A note gives the reason where a month is zero, flat or unknown."
+        if any(blooms.month_note(results, f"{year}-{month:02d}") for month in range(1, 13))
+        else "",
+        f"The year is flagged: {flags}." if flags else "",
+        coast.CREDIT,
+    )
+
+
+def kills_by_year(results: Results) -> str:
+    years = stock_maps.kill_years(results)
+    return _join(
+        f"Where red tide killed {results.stock.name} in {_years(years)}: biomass of all ages "
+        f"killed in the year (kg/km², {_mean(results)}), in classes that rise tenfold. These are "
+        "the deaths behind the realised rate, not the index. Each map gives its total (t).",
+        f"Of the selected years, these are the {len(years)} with the most killed."
+        if (len(years) < len(blooms.selected_years(results)))
+        else "",
+        _flagged_among(results, years),
+        coast.CREDIT,
+    )
+
+
+def kills_by_age(results: Results) -> str:
+    return _join(
+        f"Where red tide killed each age of {results.stock.name}: biomass killed in the observed "
+        f"months of {_period(results)} (kg/km², {_mean(results)}), in classes that rise tenfold. "
+        "These are the deaths behind the realised rate, not the index. Each map gives its "
+        "total (t).",
+        _flagged_among(results, results.tables["coverage"]["year"]),
+        coast.CREDIT,
+    )
+
+
+def _spread(results: Results) -> str:
+    if mortality.run_count(results) == 1:
+        return "Only one run was made, so there is no band."
+    return (
+        f"Points are the {_mean(results)}. The band spans their 5th to 95th percentiles: it "
+        "shows how the runs' assumed responses differ, not the uncertainty of the maps or of "
+        "the food web."
+    )
+
+
+def _flags(results: Results) -> str:
+    coverage = results.tables["coverage"]
+    unobserved = set(coverage["year"][coverage["months_observed"] == 0])
+    flagged = set(mortality.flagged_years(results)) - unobserved
+    return _join(
+        f"Shaded years are flagged for their data coverage ({_years(flagged)})." if flagged else "",
+        f"Hatched years were not observed ({_years(unobserved)}): their mortality is unknown, "
+        "and the model ran through them without red tide."
+        if unobserved
+        else "",
+    )
+
+
+def _flagged_among(results: Results, years: Iterable[int]) -> str:
+    flagged = set(years) & set(mortality.flagged_years(results))
+    return f"Flagged for their data coverage: {_years(flagged)}." if flagged else ""
+
+
+def _estimates(results: Results) -> str:
+    built_in = results.settings["model.foodweb"] == BUILT_IN
+    return (
+        "Most values of the built-in food web are estimates, not measurements." if built_in else ""
+    )
+
+
+def _mean(results: Results) -> str:
+    count = mortality.run_count(results)
+    return f"mean of {count} runs" if count > 1 else "one run"
+
+
+def _period(results: Results) -> str:
+    return _years(results.tables["coverage"]["year"])
+
+
+def _years(years: Iterable[int]) -> str:
+    return format_ranges(years).replace(",", ", ")
+
+
+def _join(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))

@@ -1,0 +1,128 @@
+"""A sheet that shows how one month's map came about."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+
+from redtide.blooms.method import MapMethod
+from redtide.blooms.month import MonthSurface, month_surface
+from redtide.region import Box
+from redtide.report.figures import basemap, blooms, coast, scale, style
+from redtide.report.results import Results
+
+_FOOTPRINT_COLOUR = "#005a9c"
+
+
+def render_sheet(results: Results, method: MapMethod, month: str) -> bytes:
+    """``month`` is as in ``2005-09``, and ``method`` is the one that made the maps."""
+    drawing = partial(sheet, results, method, month)
+    return style.to_png(drawing, title=f"diagnostics {month}", synthetic=results.synthetic)
+
+
+def sheet(results: Results, method: MapMethod, month: str) -> Figure:
+    record = results.months.set_index("month").loc[month]
+    sites = results.sites[results.sites["month"] == month]
+    surface = month_surface(sites, results.grid, method)
+    note = blooms.month_note(results, month)
+
+    figure = Figure((style.WIDTH_IN, 7.2), style.DPI)
+    margins = {"left": 0.08, "right": 0.98, "bottom": 0.15, "top": 0.89, "hspace": 0.26}
+    samples, variogram, before, after = figure.subplots(2, 2, gridspec_kw=margins).ravel()
+    figure.suptitle(f"{month}: {record['status']}", y=0.99)
+    figure.text(0.5, 0.96, _account(record, method), ha="center", va="top", size=7)
+    figure.text(0.98, 0.112, coast.CREDIT, ha="right", va="top", size=5.5, color="#666666")
+    for chart, title in (
+        (samples, "Largest count at each site"),
+        (before, "Surface before clipping"),
+        (after, "Clipped, and averaged over model cells"),
+    ):
+        basemap.draw_coast(chart, _extent(results))
+        chart.set_title(title, loc="left")
+
+    _samples(samples, sites)
+    _variogram(variogram, surface)
+    if surface:
+        outside_region = np.isnan(surface.cells_per_l)
+        basemap.draw_bloom(before, surface.grid, np.where(outside_region, 0, surface.cells_per_l))
+    else:
+        basemap.add_note(before, "No surface was fitted")
+    if month in results.footprints:
+        edge = basemap.outline(results.footprints[month])
+        line = PathPatch(edge, fill=False, ec=_FOOTPRINT_COLOUR, lw=0.7, zorder=3, gid="footprint")
+        before.add_artist(line)
+        before.legend([line], ["Footprint"], loc="upper right", frameon=True, fontsize=7)
+    basemap.draw_bloom(after, results.grid, blooms.month_map(results, month))
+    if note:
+        basemap.add_note(after, note)
+    basemap.add_key(figure, basemap.BLOOM_UNIT, basemap.BLOOM_KEY)
+    return figure
+
+
+def _account(record: pd.Series, method: MapMethod) -> str:
+    if record["status"] == "ready_made":
+        return "This map was supplied as an input."
+    if not record["sites"]:
+        return "Nothing was observed in this month."
+    counts = (
+        f"Sites: {record['sites']:,}; above 0: {record['positive_sites']:,}; with "
+        f"{method.min_cells_per_l:,.0f} cells/L or more: {record['threshold_sites']:,}. "
+        f"Largest count: {record['max_cells_per_l']:,.0f} cells/L."
+    )
+    if pd.isna(record["footprint_source"]):
+        return f"{counts}\nNo footprint."
+    area = f"{record['footprint_km2']:,.0f} km² of water"
+    return f"{counts}\nFootprint from {record['footprint_source']}: {area}."
+
+
+def _extent(results: Results) -> Box:
+    """The grid and every site of the record, so that all sheets have the same frame."""
+    west, south, east, north = basemap.extent(results.grid)
+    lon, lat = results.sites["lon"].to_numpy(float), results.sites["lat"].to_numpy(float)
+    return (
+        lon.min(initial=west),
+        lat.min(initial=south),
+        lon.max(initial=east),
+        lat.max(initial=north),
+    )
+
+
+def _samples(chart: Axes, sites: pd.DataFrame) -> None:
+    if sites.empty:
+        basemap.add_note(chart, "No samples")
+        return
+    ordered = sites.sort_values("cells_per_l", kind="stable")  # the highest are drawn on top
+    classes = scale.classify(ordered["cells_per_l"].to_numpy(float))
+    colours = np.array(list(basemap.BLOOM_KEY.values()))[classes]
+    sizes = np.where(classes > 0, 13, 6)
+    chart.scatter(
+        ordered["lon"], ordered["lat"], sizes, colours, ec=style.INK, lw=0.25, zorder=3, gid="sites"
+    )
+
+
+def _variogram(chart: Axes, surface: MonthSurface | None) -> None:
+    chart.set_title("Variogram of ln(count + 1)", loc="left")
+    sample = surface.sample_variogram if surface else None
+    if surface is None or sample is None or not sample.pairs.size:
+        reason = "no surface was fitted"
+        if surface:
+            reason = "no pair of sites is in reach" if sample else "inverse distance needs none"
+        chart.text(0.5, 0.5, f"None: {reason}", ha="center", transform=chart.transAxes)
+        chart.set_axis_off()
+        return
+    chart.plot(sample.distance_km, sample.semivariance, "o", color=style.INK, gid="sample")
+    for pairs, *point in zip(sample.pairs, sample.distance_km, sample.semivariance, strict=True):
+        chart.annotate(f"{pairs:,}", tuple(point), (3, -6), textcoords="offset points", size=5.5)
+    reach_km = 1.15 * sample.distance_km.max()
+    fit = "No model could be fitted"
+    if surface.variogram:
+        distance_km = np.linspace(0, reach_km, 301)[1:]
+        chart.plot(distance_km, surface.variogram(distance_km), color=style.VERMILION, gid="fitted")
+        fit = "Line: " + str(surface.variogram).replace(": ", "\n")
+    chart.set(xlim=(0, reach_km), ylim=(0, 1.3 * chart.dataLim.y1 or 1))
+    chart.set(xlabel="Distance (km)", ylabel="Semivariance")
+    key = f"Points: sample, with numbers of pairs\n{fit}"
+    chart.text(0.03, 0.99, key, va="top", size=6.5, transform=chart.transAxes)
