@@ -144,6 +144,17 @@ def check(file: PipelineFile, overrides: Overrides = None) -> None:
 
 
 @app.command()
+def compare(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help="The earlier output folder.")],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="The later output folder.")],
+) -> None:
+    """Show what changed between two output folders: inputs, settings, maps and tables."""
+    from redtide.pipeline.compare import compare_folders
+
+    print(compare_folders(old, new))
+
+
+@app.command()
 def samples(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Sample files.")],
     date_order: Annotated[
