@@ -14,6 +14,7 @@ MODEL_FILES = ("inputs.rugosity", "model.foodweb", "model.habitat_maps", "model.
 YEARS = ("assessment.first_year", "assessment.last_year")
 READING = ("inputs.nflh_units", "inputs.date_order", "inputs.decimal", "inputs.synthetic")
 MODEL_SETTINGS = ("model", "inputs.rugosity", "assessment.species", *GRID_FILES, *YEARS)
+LABELS = ("assessment.name", "assessment.species", "inputs.synthetic")
 
 
 def plan_tasks(pipeline: Pipeline) -> list[Task]:
@@ -34,7 +35,7 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
         paths = {pipeline.label(path): path for path in pipeline.files(files)}
         return Task(name, stage, module, needs, paths, values)
 
-    return [
+    tasks = [
         task(
             "inputs",
             "maps",
@@ -52,4 +53,21 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
         task(
             "tables", "tables", needs=("maps", "ensemble"), keys=("assessment.selectivity_years",)
         ),
+        task(
+            "ss3",
+            "report",
+            needs=("maps", "ensemble", "tables"),
+            files=("model.foodweb",),
+            keys=("ss3", "assessment", "inputs.synthetic"),
+        ),
+        task(
+            "gis",
+            "report",
+            needs=("maps", "ensemble", "tables"),
+            files=(*GRID_FILES, *MODEL_FILES),
+            keys=LABELS,
+        ),
     ]
+    # The workbook comes last and needs every task, so that it holds the tables of any of them.
+    everything = tuple(earlier.name for earlier in tasks)
+    return [*tasks, task("workbook", "report", needs=everything, keys=LABELS)]
