@@ -12,15 +12,16 @@ from redtide.formats import FORMAT_VERSION, SYNTHETIC_NOTICE
 
 FILL_VALUE = -9999.0
 EPOCH = pd.Timestamp("1970-01-01")
+RED_TIDE_ATTRIBUTES = {
+    "long_name": "Karenia brevis cells per litre, averaged over the grid cell",
+    "units": "L-1",
+    "comment": "0 is no bloom. Land, and months that were not observed, are missing.",
+}
 
 
 def write_red_tide(maps: xr.DataArray, path: Path, *, title: str, synthetic: bool) -> None:
     """Write ``cells_per_l(time, lat, lon)``."""
-    described = maps.assign_attrs(
-        long_name="Karenia brevis cells per litre, averaged over the grid cell",
-        units="L-1",
-        comment="0 is no bloom. Land, and months that were not observed, are missing.",
-    )
+    described = maps.assign_attrs(RED_TIDE_ATTRIBUTES)
     write_netcdf(described.to_dataset(), path, months_per_step=1, title=title, synthetic=synthetic)
 
 

@@ -1,0 +1,1 @@
+"""Maps for GIS programs and for Ecospace."""
