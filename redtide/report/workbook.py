@@ -1,0 +1,163 @@
+"""All the tables as one Excel workbook."""
+
+import io
+import logging
+import math
+import re
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Border, Font, Side
+from openpyxl.utils import get_column_letter
+from openpyxl.writer.excel import ExcelWriter
+
+from redtide._version import __version__
+from redtide.formats import FORMAT_VERSION, SYNTHETIC_NOTICE
+from redtide.report.results import Results
+
+log = logging.getLogger(__name__)
+
+MAX_ROWS = 1_048_576
+MAX_TITLE = 31
+MAX_WIDTH = 70
+NO_DATE = datetime(1980, 1, 1)  # the earliest that a zip file can hold
+
+DESCRIPTIONS = {
+    "mortality": "The index by year and age, as the mean of the runs (Table 1).",
+    "mortality_realised": "The realised rate by year and age, as the mean of the runs.",
+    "selectivity": "The index at each age over that of the year's worst-hit age (Table 2).",
+    "mortality_summary": "The index over the runs: mean, standard deviation, CV and quantiles.",
+    "mortality_realised_summary": "The same statistics for the realised rate.",
+    "runs": "Each run's response curves, mean biomass in tonnes, index (the column mortality) and "
+    "realised rate. Run 0 is the control without red tide.",
+    "coverage": "How well each year was observed, and its flags.",
+    "months": "How each month's map came about: sites, variogram and footprint.",
+}
+NOTES = {
+    "Index": "The measure of Chagaris (2025): a year's loss, -ln(1 - P) B summed over cells and "
+    "months, over its mean biomass. P is the proportion killed and B the biomass. Per year.",
+    "Realised rate": "The mortality that the modelled stock suffered: the year's sum of "
+    "-ln(1 - killed / biomass), with both taken over the whole map. Per year.",
+    "Empty cells": "Not observed, or does not apply. An empty cell is not a zero.",
+    "Flagged years": "Any year whose coverage is not 'complete'. See the sheet coverage.",
+    "Precision": "Numbers are shown rounded and stored in full.",
+}
+
+# What XML cannot hold is spelt _x0007_ (ECMA-376, ST_Xstring), so that spelling is escaped too.
+_ESCAPED = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+def write_workbook(results: Results, path: Path) -> None:
+    tables = {**results.tables, "months": results.months}
+    names = [name for name in DESCRIPTIONS if name in tables]
+    names += sorted(tables.keys() - DESCRIPTIONS.keys())
+    book = Workbook(write_only=True)
+    contents, listed = book.create_sheet("Contents"), {}
+    for number, name in enumerate(names, start=1):
+        table = tables[name].assign(inputs="synthetic") if results.synthetic else tables[name]
+        title = name if len(name) <= MAX_TITLE else f"{name[: MAX_TITLE - 4]}~{number}"
+        if len(table) >= MAX_ROWS:
+            log.warning("%s.csv has too many rows for Excel, and is not in the workbook", name)
+            listed[title] = f"Left out: it has too many rows for Excel. See {name}.csv."
+            continue
+        listed[title] = DESCRIPTIONS.get(name, f"As {name}.csv: {', '.join(tables[name])}.")
+        _write_table(book.create_sheet(title), table)
+    _write_contents(contents, results, listed)
+    book.properties.creator = f"redtide {__version__}"
+    book.properties.version = str(FORMAT_VERSION)
+    book.properties.description = SYNTHETIC_NOTICE if results.synthetic else None
+    _save(book, path)
+
+
+def _write_contents(sheet: Any, results: Results, listed: dict[str, str]) -> None:
+    def row(label: str, text: str, font: Font | None = None) -> None:
+        cells = [_text(sheet, label), _text(sheet, text)]
+        cells[0].font = Font(bold=True)
+        cells[1].font = font or Font()
+        for cell in cells:
+            cell.alignment = Alignment(wrap_text=True, vertical="top")
+        sheet.append(cells)
+
+    sheet.column_dimensions["A"].width = MAX_TITLE
+    sheet.column_dimensions["B"].width = 100
+    row("Assessment", results.name, Font(bold=True))
+    if results.synthetic:
+        row("Warning", SYNTHETIC_NOTICE, Font(bold=True, color="C00000"))
+    row("Species", results.stock.name)
+    for section in listed, NOTES:
+        sheet.append([])
+        for label, text in section.items():
+            row(label, text)
+
+
+def _write_table(sheet: Any, table: pd.DataFrame) -> None:
+    header, number_cells = [], []
+    for position, (name, column) in enumerate(table.items(), start=1):
+        number_format, width = _layout(column)
+        width = min(max(width + 2, len(str(name)) + 5), MAX_WIDTH)  # room for the filter's button
+        sheet.column_dimensions[get_column_letter(position)].width = width
+        header.append(_text(sheet, str(name)))
+        header[-1].font, header[-1].border = Font(bold=True), Border(bottom=Side("thin"))
+        number_cells.append(WriteOnlyCell(sheet))
+        number_cells[-1].number_format = number_format
+    sheet.freeze_panes = "B2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(table) + 1}"
+    sheet.append(header)
+    # A row is written as it is appended, so a column can reuse one cell and its costly style.
+    text_cells = [_text(sheet, "") for _ in header]
+    for row in table.astype(object).where(table.notna(), None).to_numpy().tolist():
+        sheet.append(list(map(_filled, row, number_cells, text_cells)))
+
+
+def _layout(column: pd.Series) -> tuple[str, int]:
+    """A number format and the width that it needs."""
+    values = column.dropna()
+    if not pd.api.types.is_float_dtype(values):
+        return "General", max((len(str(value)) for value in values.unique()), default=0)
+    largest = values[values.abs() < math.inf].abs().max()
+    if largest >= 1e12 or 0 < largest < 1e-3:
+        return "0.000E+00", 11
+    decimals = 0 if (values % 1 == 0).all() else 1 if largest >= 1000 else 4
+    return f"0.{'0' * decimals}".rstrip("."), len(f"-{largest:.{decimals}f}")
+
+
+def _filled(value: object, number_cell: Any, text_cell: Any) -> Any:
+    if value is None:
+        return None
+    if isinstance(value, bool):
+        number_cell.value = value
+        return number_cell
+    if isinstance(value, int | float) and math.isfinite(value):
+        # Given a float, openpyxl writes 16 digits, one short of what it can need.
+        number_cell.value, number_cell.data_type = str(value), "n"
+        return number_cell
+    return _set_text(text_cell, str(value))
+
+
+def _text(sheet: Any, text: str) -> Any:
+    """A cell that stays text even when the user edits it."""
+    cell = WriteOnlyCell(sheet)
+    cell.number_format, cell.quotePrefix = "@", True
+    return _set_text(cell, text)
+
+
+def _set_text(cell: Any, text: str) -> Any:
+    cell.value = _ESCAPED.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+    cell.data_type = "s"
+    return cell
+
+
+def _save(book: Workbook, path: Path) -> None:
+    """Save without the clock times that openpyxl puts in the properties and the zip entries."""
+    book.properties.created = book.properties.modified = NO_DATE
+    stamped = io.BytesIO()
+    ExcelWriter(book, ZipFile(stamped, "w")).save()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with ZipFile(stamped) as source, ZipFile(path, "w") as target:
+        for name in source.namelist():
+            target.writestr(ZipInfo(name), source.read(name), ZIP_DEFLATED)
