@@ -3,6 +3,7 @@
 import io
 import subprocess
 import sys
+import zipfile
 
 import pandas as pd
 import pytest
@@ -21,6 +22,14 @@ def printed(*arguments):
     return pd.read_csv(io.StringIO(done.stdout))
 
 
+def name_and_content(path):
+    content = path.read_bytes()
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as file:
+            content = b"".join(map(file.read, file.namelist()))
+    return (path.name.encode() + content).lower()
+
+
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("elsewhere")
@@ -33,7 +42,13 @@ def demo(tmp_path_factory):
 def test_every_output_of_the_demo_says_that_it_is_synthetic(demo):
     files = [p for p in demo.rglob("*") if p.is_file() and ".redtide" not in p.parts]
     assert len(files) > 10
-    assert [path.name for path in files if b"synthetic" not in path.read_bytes().lower()] == []
+    assert [path.name for path in files if b"synthetic" not in name_and_content(path)] == []
+
+
+def test_the_workbook_has_a_sheet_for_every_table(demo):
+    with pd.ExcelFile(demo / "tables" / "tables.xlsx") as book:
+        sheets = set(book.sheet_names)
+    assert sheets == {"Contents", "months", *(path.stem for path in demo.glob("tables/*.csv"))}
 
 
 def test_the_demo_finds_its_blooms_in_their_years(demo):
