@@ -21,6 +21,18 @@ def _runs(value: object) -> str:
     return format_ranges(parse_runs(",".join(map(str, parts))))
 
 
+def _diagnostics(value: object) -> bool | list[str]:
+    if isinstance(value, bool):
+        return value
+    months = [str(month) for month in (value if isinstance(value, list) else [value])]
+    for month in months:
+        if not re.fullmatch("[0-9]{4}-(0[1-9]|1[0-2])", month):
+            raise ValueError(
+                f'{month!r} is not a month: give true, false or a list like ["2005-09"]'
+            )
+    return sorted(set(months))
+
+
 def _box(box: Box) -> Box:
     west, south, east, north = box
     if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):
@@ -178,6 +190,10 @@ class Ss3(Section):
         return self
 
 
+class Report(Section):
+    diagnostics: Annotated[bool | list[str], BeforeValidator(_diagnostics)] = False
+
+
 class Settings(Section):
     format_version: int = 1
     assessment: Assessment
@@ -185,6 +201,7 @@ class Settings(Section):
     maps: Maps = Maps()
     model: Model = Model()
     ensemble: Ensemble = Ensemble()
+    report: Report = Report()
     ss3: Ss3 = Ss3()
     fetch: Fetch = Fetch()
 
