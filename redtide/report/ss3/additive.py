@@ -47,7 +47,7 @@ def additive_m(results: Results, rates: Rates) -> str:
             ],
         ),
         _base_lines(results.settings["ss3.natural_mortality"], rates, labels, list(variables)),
-        unit_slopes(labels, "First among the short lines, and again for each repeat of the above."),
+        unit_slopes(labels, "In the order of their long lines, and repeated as those are."),
     ]
     notes = [
         "Every observed year is included, not only the events. If your base M already allows for "
