@@ -67,6 +67,20 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
             files=(*GRID_FILES, *MODEL_FILES),
             keys=LABELS,
         ),
+        task(
+            "figures",
+            "report",
+            needs=("maps", "ensemble", "tables"),
+            files=(*GRID_FILES, *MODEL_FILES),
+            keys=("assessment", "inputs.synthetic", "ensemble", *MODEL_SETTINGS),
+        ),
+        task(
+            "diagnostics",
+            "report",
+            needs=("maps", "ensemble", "tables"),
+            files=(*GRID_FILES, *MODEL_FILES),
+            keys=("report.diagnostics", "inputs.synthetic", "maps", *MODEL_SETTINGS),
+        ),
     ]
     # The workbook comes last and needs every task, so that it holds the tables of any of them.
     everything = tuple(earlier.name for earlier in tasks)

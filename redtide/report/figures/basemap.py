@@ -47,7 +47,10 @@ def map_sheet(bounds: Box, titles: Sequence[str]) -> tuple[Figure, list[Axes]]:
         down = (style.MAX_HEIGHT_IN - _TICKS - _KEY) / math.ceil(count / columns) - _TITLE
         return min(across, min(down, _TALLEST_MAP) / shape)
 
-    columns = max(range(1, count + 1), key=width_in)
+    # Of layouts whose maps are nearly the largest, the shortest leaves most room for a caption.
+    widths = {columns: width_in(columns) for columns in range(1, count + 1)}
+    roomy = [columns for columns in widths if widths[columns] >= 0.85 * max(widths.values())]
+    columns = min(roomy, key=lambda columns: math.ceil(count / columns))
     rows, width = math.ceil(count / columns), width_in(columns)
     row_in = width * shape + _TITLE
     figure = Figure((style.WIDTH_IN, rows * row_in + _TICKS + _KEY), style.DPI)
@@ -58,8 +61,8 @@ def map_sheet(bounds: Box, titles: Sequence[str]) -> tuple[Figure, list[Axes]]:
         corner = left + column * (width + _GAP), figure.get_figheight() - (row + 1) * row_in
         place = np.array([corner, (width, width * shape)]) / figure.get_size_inches()
         chart = figure.add_axes(tuple(place.ravel()))
-        draw_coast(chart, bounds, ticks=4 if width > 1.5 else 2)
-        chart.set_title(title, loc="left", fontsize=8.5 if width > 1.5 else 7)
+        draw_coast(chart, bounds, ticks=4 if width > 1.2 else 2)
+        chart.set_title(title, loc="left", fontsize=8.5 if width > 1.2 else 7)
         chart.tick_params(labelleft=column == 0, labelbottom=position + columns >= count)
         maps.append(chart)
     return figure, maps
@@ -105,7 +108,7 @@ def draw_bloom(chart: Axes, grid: Grid, cells_per_l: Floats) -> None:
 def add_note(chart: Axes, text: str) -> None:
     """In the lower left corner, which on the West Florida Shelf is deep water."""
     backing = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}
-    chart.text(0.03, 0.04, text, transform=chart.transAxes, size=7, bbox=backing, va="bottom")
+    chart.text(0.03, 0.04, text, transform=chart.transAxes, size=6.5, bbox=backing, va="bottom")
 
 
 def add_key(

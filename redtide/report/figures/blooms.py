@@ -16,7 +16,7 @@ NOTES: dict[Status, str] = {
     "no_footprint": "Unknown:\nno footprint",
     "no_cells": "Zero: no cells\nin any sample",
     "too_few_sites": "Zero: too few\nbloom sites",
-    "empty_footprint": "Zero: bloom sampled,\nfootprint empty",
+    "empty_footprint": "Zero: bloom\nsampled, but\nfootprint empty",
     "fit_failed": "Flat: no\nvariogram",
 }
 

@@ -4,14 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import NullFormatter
 
 from redtide.mortality.response import Logistic
 from redtide.mortality.scenarios import INFLECTIONS, SCENARIOS, SLOPE_SCALARS
 from redtide.report.figures import style
 from redtide.report.results import Results
 
-_CELLS_PER_L = np.geomspace(1e3, 1e7, 2001)
+_CELLS_PER_L = np.geomspace(1e2, 1e7, 2001)
 _COLOURS = dict(zip(INFLECTIONS, style.ordered_colours(len(INFLECTIONS)), strict=True))
 _DASHES = dict(zip(SLOPE_SCALARS, ("-", "--", "-.", ":"), strict=True))
 
@@ -32,10 +31,9 @@ def response_curves(results: Results) -> Figure:
     if foraging:
         _foraging(charts[1], foraging)
     for chart in charts:
-        chart.set(xscale="log", xlim=_CELLS_PER_L[[0, -1]], ylim=(-0.02, 1.02))
+        style.log_x(chart)
+        chart.set(xlim=_CELLS_PER_L[[0, -1]], ylim=(-0.02, 1.02))
         chart.set_xlabel("Karenia brevis (cells/L)")
-        chart.xaxis.set_major_formatter(style.plain_numbers())
-        chart.xaxis.set_minor_formatter(NullFormatter())
         chart.grid()
     return figure
 

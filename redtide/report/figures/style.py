@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from PIL import Image, PngImagePlugin
 
 from redtide.formats import FORMAT_VERSION, SYNTHETIC_NOTICE
@@ -117,8 +117,15 @@ def label_ages(chart: Axes, ages: Sequence[str], *, room: int) -> None:
 
 
 def plain_numbers() -> FuncFormatter:
-    """For log axes, whose own labels are written in mathtext."""
     return FuncFormatter(lambda value, _: f"{value:,.0f}" if value >= 1000 else f"{value:.6g}")
+
+
+def log_x(chart: Axes, multiples: tuple[int, ...] = (1,)) -> None:
+    """Label these multiples of each power of ten; matplotlib's own labels are in mathtext."""
+    chart.set_xscale("log")
+    chart.xaxis.set_major_locator(LogLocator(subs=multiples))
+    chart.xaxis.set_major_formatter(plain_numbers())
+    chart.xaxis.set_minor_formatter(NullFormatter())
 
 
 def three_figures(value: float) -> str:
