@@ -191,6 +191,7 @@ class Ss3(Section):
 
 
 class Report(Section):
+    severe_threshold: Positive = 0.1
     diagnostics: Annotated[bool | list[str], BeforeValidator(_diagnostics)] = False
 
 
