@@ -78,6 +78,14 @@ def project(tmp_path, server):
     return Project(tmp_path, server)
 
 
+@pytest.fixture(scope="module")
+def fetched_data(tmp_path_factory):
+    with serving() as services:
+        project = Project(tmp_path_factory.mktemp("fetched"), services)
+        project.fetch()
+    return project.data
+
+
 @pytest.fixture
 def command(monkeypatch, project):
     def fetch():
@@ -163,8 +171,8 @@ def test_nulls_are_rejected_dates_are_utc_and_text_stays_text(project):
         (lambda s: s.grids.pop(OLD), r"404.*fetch\.erddap_datasets"),
     ],
 )
-def test_the_last_good_copy_is_kept(project, damage, message):
-    project.fetch()
+def test_the_last_good_copy_is_kept(project, fetched_data, damage, message):
+    shutil.copytree(fetched_data, project.data)
     before = project.files()
     damage(project.server)
     with pytest.raises(ServiceError, match=message):
@@ -212,8 +220,8 @@ def test_an_interrupted_data_set_resumes_at_the_year_that_failed(project):
     assert project.levels() == {"2006-12": 0.11, "2007-01": 0.11, "2007-02": 0.13}
 
 
-def test_pipelines_with_other_years_and_regions_share_a_folder(project):
-    project.fetch()
+def test_pipelines_with_other_years_and_regions_share_a_folder(project, fetched_data):
+    shutil.copytree(fetched_data, project.data)
     before = project.files()
     other = ["assessment.first_year=2007", "assessment.last_year=2018"]
     assert project.fetch(*other, "maps.region=[-85, 26, -82, 28]") == [project.table(LATE)]
