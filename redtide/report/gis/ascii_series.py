@@ -96,7 +96,7 @@ def _write_data_set(results: Results, folder: Path) -> None:
 def _description(results: Results, unobserved: list[str], after: str) -> str:
     parts = [
         "Karenia brevis cells per litre, by month.",
-        f"The record ends before {after}, and there is no bloom from then on.",
+        f"The record ends before {after}, and later months are run without a bloom.",
     ]
     if unobserved:
         parts.append(f"Not observed, and run without a bloom: {', '.join(unobserved)}.")
