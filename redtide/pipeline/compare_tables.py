@@ -43,7 +43,8 @@ def table_changes(
     if not keys or any(table.duplicated(keys).any() for table in (old, new)):
         return [] if old.equals(new) else ["it differs, and its rows cannot be matched"]
     lines = [line for key in keys for line in _added_and_removed(f"{key}s", old[key], new[key])]
-    lines += _added_and_removed("columns", old.columns, new.columns)
+    by_year = all(column.isdecimal() for column in set(old) ^ set(new))
+    lines += _added_and_removed("years" if by_year else "columns", old.columns, new.columns)
     shared = [column for column in new if column in old and column not in (*keys, "coverage")]
     old, new = (table.astype(dict.fromkeys(keys, str)).set_index(keys) for table in (old, new))
     if not lines and not old.index.sort_values().equals(new.index.sort_values()):

@@ -144,5 +144,5 @@ def test_another_species_has_other_ages():
     assert table_changes(old, new, most=3, flagged=[]) == [
         "ages added: all",
         "ages removed: 0, 1+",
-        "columns added: 2006",
+        "years added: 2006",
     ]
