@@ -81,6 +81,13 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
             files=(*GRID_FILES, *MODEL_FILES),
             keys=("report.diagnostics", "inputs.synthetic", "maps", *MODEL_SETTINGS),
         ),
+        task(
+            "paper",
+            "report",
+            needs=("inputs", "maps", "ensemble", "tables", "figures"),
+            files=(*bloom_files, *GRID_FILES, *MODEL_FILES),
+            keys=("assessment", "inputs", "maps", "model", "ensemble", "report.severe_threshold"),
+        ),
     ]
     # The workbook comes last and needs every task, so that it holds the tables of any of them.
     everything = tuple(earlier.name for earlier in tasks)
