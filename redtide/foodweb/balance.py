@@ -94,8 +94,11 @@ def balance(web: FoodWeb) -> Balance:
     diet = by_group(web, (group.diet for group in web.groups)).T
     landings = by_group(web, (fleet.landings for fleet in web.fleets))
     discards = by_group(web, (fleet.discards for fleet in web.fleets))
-    taken = (landings + discards).sum(axis=0) + accumulation
-    _fill_in_living(web, living, diet * qb, taken, biomass, pb, ee)
+    immigration = np.array([group.immigration for group in web.groups])
+    emigration = np.array([group.emigration_rate for group in web.groups])
+    taken = (landings + discards).sum(axis=0) + accumulation - immigration
+    _fill_in_living(web, living, diet * qb + np.diag(emigration), taken, biomass, pb, ee)
+    taken += emigration * biomass
     eaten = diet * np.where(consumer, biomass * qb, 0.0)
     _require_balanced(web, living, biomass, pb, ee, eaten.sum(axis=1), taken)
 
@@ -127,13 +130,14 @@ def _fill_in_stanzas(
     for species in web.species:
         rows = [web.names.index(name) for name in species.stanzas]
         lead = rows[species.leading]
-        if np.isnan([*pb[rows], biomass[lead], qb[lead]]).any():
+        eater = lead if species.leading_qb is None else rows[species.leading_qb]
+        if np.isnan([*pb[rows], biomass[lead], qb[eater]]).any():
             raise InputError(
                 f"{web.name}: species {species.name!r} needs Z for every stanza, and biomass and "
                 f"Q/B for its leading stanza {web.names[lead]!r}"
             )
         try:
-            ages = age_structure(species, pb[rows].tolist(), biomass[lead], qb[lead])
+            ages = age_structure(species, pb[rows].tolist(), biomass[lead], qb[eater])
         except InputError as error:
             raise InputError(f"{web.name}: {error}") from None
         # A stanza's accumulation acts through the age structure alone.
@@ -195,7 +199,7 @@ def _require_balanced(
 ) -> None:
     offending = living & ((ee > 1 + EE_TOLERANCE) | (ee < -EE_TOLERANCE))
     if offending.any():
-        columns = {"ee": ee, "produced": biomass * pb, "eaten": eaten, "caught or stored": taken}
+        columns = {"ee": ee, "produced": biomass * pb, "eaten": eaten, "otherwise used": taken}
         table = pd.DataFrame(columns, index=web.names)[offending]
         raise InputError(
             f"{web.name} does not balance: EE is outside 0 to 1 for these groups (t/km2 a year)\n"

@@ -25,6 +25,7 @@ class AgeStructure:
     weight: Floats
     appetite: Floats
     """Weight to the power 2/3. Numbers times appetite is the abundance as a predator."""
+    spawning: Floats
     intake: float
     """Yearly consumption per unit of predator abundance."""
     weight_kept: float
@@ -86,14 +87,24 @@ def age_structure(
 
     leading = stanza == species.leading % len(species.stanzas)
     numbers = survivors * biomass / (survivors * weight)[leading].sum()
-    intake = qb * biomass / (numbers * appetite)[leading].sum()
-    if not (weight > species.maturity_weight).any():
-        raise InputError(f"species {species.name!r}: no age reaches the weight at maturity")
+    if species.leading_qb is not None:
+        leading = stanza == species.leading_qb % len(species.stanzas)
+    intake = qb * (numbers * weight)[leading].sum() / (numbers * appetite)[leading].sum()
+    spawning = (
+        np.array(species.spawning, dtype=float)[stanza]
+        if species.spawning
+        else np.ones_like(weight)
+    )
+    if not (spawning * (weight > species.maturity_weight)).any():
+        raise InputError(
+            f"species {species.name!r}: no age that spawns reaches the weight at maturity"
+        )
     return AgeStructure(
         stanza=stanza,
         numbers=numbers,
         weight=weight,
         appetite=appetite,
+        spawning=spawning,
         intake=intake,
         weight_kept=weight_kept,
         weight_per_intake=np.append(gain, gain[-1]) / intake,

@@ -12,6 +12,8 @@ from itertools import pairwise
 from typing import Literal
 
 from redtide.errors import InputError
+from redtide.foodweb.basemap import DEPTH, Basemap, Response
+from redtide.foodweb.history import ON_LINKS, Forcing, Reference
 from redtide.names import suggest
 
 Kind = Literal["consumer", "producer", "detritus"]
@@ -90,6 +92,13 @@ class Group:
     depth: Preference | None = None
     rugosity: Preference | None = None
     dispersal_km_per_year: float = 300.0
+    immigration: float = 0.0
+    emigration_rate: float = 0.0
+    habitats: Mapping[str, float] = field(default_factory=dict)
+    """Its preference for each of the basemap's habitats. With none, it lives in all alike."""
+    responses: tuple[Response, ...] = ()
+    poor_habitat_vulnerability: float = 1.0
+    """A factor on its predators' search rates where its capacity is under 0.1."""
 
     def __post_init__(self) -> None:
         owner = f"group {self.name!r}"
@@ -102,6 +111,11 @@ class Group:
         _require(self.dispersal_km_per_year >= 0, owner, "dispersal must be 0 or more")
         _require_amounts(owner, "the diet share", {**self.diet, "Import": self.diet_import})
         _require_fate(owner, self.detritus_fate)
+        _require_amounts(owner, "the habitat preference", self.habitats)
+        _require(min(self.immigration, self.emigration_rate) >= 0, owner, "migration is below 0")
+        _require(
+            self.poor_habitat_vulnerability > 0, owner, "poor_habitat_vulnerability is not above 0"
+        )
         for prey, value in self.vulnerabilities.items():
             _require(value > 1, owner, f"the vulnerability of {prey!r} must be above 1")
         total = sum(self.diet.values()) + self.diet_import
@@ -131,6 +145,12 @@ class Species:
     """The position of the stanza whose biomass and Q/B are inputs."""
     accumulation_rate: float = 0.0
     recruitment_power: float = 1.0
+    leading_qb: int | None = None
+    """The position of the stanza whose Q/B is the input, if that is not ``leading``."""
+    spawning: tuple[float, ...] = ()
+    """Each stanza's share of mature fish that spawn. With none, all do."""
+    fixed_fecundity: bool = False
+    """Whether eggs follow age alone, whatever the fish weigh."""
 
     def __post_init__(self) -> None:
         owner, starts = f"species {self.name!r}", self.start_months
@@ -142,6 +162,8 @@ class Species:
         _require(0 < self.growth_k < 4, owner, "von Bertalanffy K must be above 0 and below 4")
         _require(0 <= self.maturity_weight < 1, owner, "Wmat/Winf must be in [0, 1)")
         _require(self.recruitment_power >= 0, owner, "recruitment power must be 0 or more")
+        shares = len(self.spawning) in (0, len(starts)) and all(0 <= s <= 1 for s in self.spawning)
+        _require(shares, owner, "needs a spawning share from 0 to 1 for every stanza, or for none")
 
     @property
     def ages(self) -> tuple[str, ...]:
@@ -172,6 +194,14 @@ class Fleet:
     effort_power: float = 1.0
     min_depth_m: float = 0.0
     max_depth_m: float = math.inf
+    habitats: tuple[str, ...] = ()
+    """Those of the basemap's that it may fish. With none, it may fish all."""
+    effort_cost: float = 0.0
+    sailing_cost: float = 1.0
+    """The parts of its cost that follow effort and sailing. Only their ratio matters."""
+    effort_multiplier: float = 1.0
+    follows_value: bool = True
+    """If not, its effort is the same in every open cell."""
 
     def __post_init__(self) -> None:
         owner = f"fleet {self.name!r}"
@@ -181,6 +211,8 @@ class Fleet:
         _require_fate(owner, self.discard_fate)
         _require(0 <= self.effort_power <= 10, owner, "effort_power must be from 0 to 10")
         _require(self.min_depth_m < self.max_depth_m, owner, "its depth range is empty")
+        least = min(self.effort_cost, self.sailing_cost, self.effort_multiplier)
+        _require(least >= 0, owner, "its costs and effort multiplier must be 0 or more")
 
 
 @dataclass(frozen=True)
@@ -191,6 +223,15 @@ class FoodWeb:
     groups: tuple[Group, ...]
     species: tuple[Species, ...] = ()
     fleets: tuple[Fleet, ...] = ()
+    first_year: int | None = None
+    """The year of the balance, if known."""
+    free_nutrient_share: float = 0.9999
+    least_feeding_time: float = 0.01
+    forcings: tuple[Forcing, ...] = ()
+    references: tuple[Reference, ...] = ()
+    basemap: Basemap | None = None
+    unmodelled: tuple[str, ...] = ()
+    """What its source uses and redtide does not model: a sentence for each kind, with the names."""
 
     def __post_init__(self) -> None:
         stanzas = [stanza for species in self.species for stanza in species.stanzas]
@@ -206,6 +247,12 @@ class FoodWeb:
             caught = [*fleet.landings, *fleet.discards]
             self._require_kind(f"catch of {fleet.name!r}", caught, "consumer", "producer")
             self._require_kind(f"discard fate of {fleet.name!r}", fleet.discard_fate, "detritus")
+        _require(0 < self.free_nutrient_share < 1, self.name, "free nutrients must be in (0, 1)")
+        _require(
+            0 <= self.least_feeding_time <= 1, self.name, "least feeding time is not in [0, 1]"
+        )
+        self._require_series_targets()
+        self._require_layers()
 
     @property
     def names(self) -> list[str]:
@@ -215,6 +262,40 @@ class FoodWeb:
         """The same web with one feeding-time adjustment rate for every group."""
         groups = (replace(g, ecosim=replace(g.ecosim, feeding_time_rate=rate)) for g in self.groups)
         return replace(self, groups=tuple(groups))
+
+    def _require_series_targets(self) -> None:
+        self._require_kind("reference series", [series.group for series in self.references])
+        others = {
+            "effort": [fleet.name for fleet in self.fleets],
+            "eggs": [species.name for species in self.species],
+            "nutrients": [""],
+        }
+        for forcing in self.forcings:
+            place = f"{forcing.kind} series"
+            self._require_known(place, [forcing.target], others.get(forcing.kind, self.names))
+            if forcing.prey is not None:
+                self._require_known(place, [forcing.prey], self.names * (forcing.kind in ON_LINKS))
+
+    def _require_layers(self) -> None:
+        habitats = list(self.basemap.habitats) if self.basemap else []
+        drivers = [DEPTH, *(self.basemap.drivers if self.basemap else ())]
+        for part in (*self.groups, *self.fleets):
+            self._require_known(f"habitats of {part.name!r}", part.habitats, habitats)
+        for group in self.groups:
+            used = [response.driver for response in group.responses]
+            self._require_known(f"drivers of {group.name!r}", used, drivers)
+        if self.basemap:
+            exempt = [fleet for closure in self.basemap.closures for fleet in closure.exempt]
+            fleets = [*self.basemap.ports, *self.basemap.sailing_cost, *exempt]
+            self._require_known("fleets on the map", fleets, [fleet.name for fleet in self.fleets])
+            self._require_kind("capacity maps", self.basemap.capacity)
+
+    def _require_known(self, place: str, names: Iterable[str], known: list[str]) -> None:
+        for name in names:
+            if name not in known:
+                raise InputError(
+                    f"{self.name}: {place}: there is no {name!r}{suggest(name, known)}"
+                )
 
     def _require_unique(self, what: str, names: list[str]) -> None:
         for name, count in Counter(names).items():

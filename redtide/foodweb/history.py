@@ -1,0 +1,91 @@
+"""A food web's time series: those that drive it, and those that it is compared with."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from redtide.arrays import Floats
+from redtide.errors import InputError
+
+ForcingKind = Literal[
+    "effort",
+    "fishing_mortality",
+    "catch",
+    "production",
+    "other_mortality",
+    "import",
+    "search_rate",
+    "vulnerability",
+    "arena_area",
+    "eggs",
+    "nutrients",
+]
+ON_LINKS: tuple[ForcingKind, ...] = ("search_rate", "vulnerability", "arena_area")
+ABSOLUTE: tuple[ForcingKind, ...] = ("fishing_mortality", "catch")
+
+
+@dataclass(frozen=True)
+class Forcing:
+    """A monthly series that acts on the whole map.
+
+    ``fishing_mortality`` (per year) and ``catch`` (t/km2 a year) replace what the fleets would
+    take. Every other kind is a factor on its baseline, and factors on the same thing multiply.
+    ``target`` is a fleet for ``effort``, a species for ``eggs``, empty for ``nutrients``, and
+    otherwise a group: for the kinds that act on links, the predator.
+    """
+
+    kind: ForcingKind
+    target: str
+    monthly: tuple[float | None, ...]
+    """From January on. None leaves a month unforced, as are the months before the first. After
+    the last month its value holds, unless the series is ``seasonal`` and repeats."""
+    first_year: int | None = None
+    """None stands for the year in which a run starts."""
+    seasonal: bool = False
+    prey: str | None = None
+    """For the kinds that act on links. None stands for all the predator's prey."""
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        owner = f"the {self.kind} series of {self.target!r}"
+        if not self.monthly or (self.seasonal and len(self.monthly) != 12):
+            raise InputError(f"{owner} needs {'12' if self.seasonal else 'some'} monthly values")
+        if not all(value is None or 0 <= value < math.inf for value in self.monthly):
+            raise InputError(f"{owner} must be 0 or more in every month")
+
+    def over(self, start_year: int, months: int) -> Floats:
+        """The values for ``months`` months from January of ``start_year``; NaN is unforced.
+
+        >>> Forcing("effort", "net", (2.0, None, 3.0), 2001).over(2000, 17)[11:]
+        array([nan,  2., nan,  3.,  3.,  3.])
+        """
+        values = np.array(self.monthly, dtype=float)
+        if self.seasonal:
+            return np.resize(values, months)
+        lag = 0 if self.first_year is None else 12 * (self.first_year - start_year)
+        month = np.arange(months) - lag
+        return np.where(month < 0, np.nan, values[month.clip(0, len(values) - 1)])
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Observed yearly biomass of a group: an index, or in t/km2 if ``absolute``."""
+
+    name: str
+    group: str
+    years: tuple[int, ...]
+    values: tuple[float, ...]
+    absolute: bool = False
+    weight: float = 1.0
+    cv: float | None = None
+
+    def __post_init__(self) -> None:
+        owner = f"the reference series {self.name!r}"
+        if not len(set(self.years)) == len(self.years) == len(self.values) > 0:
+            raise InputError(f"{owner} needs one value for each of its years")
+        if not all(0 < value < math.inf for value in self.values):
+            raise InputError(f"{owner} must be above 0 in every year")
+        if not (0 <= self.weight < math.inf and (self.cv is None or 0 < self.cv < math.inf)):
+            raise InputError(f"{owner} needs a weight of 0 or more, and any CV above 0")
