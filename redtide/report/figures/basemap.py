@@ -108,7 +108,7 @@ def draw_bloom(chart: Axes, grid: Grid, cells_per_l: Floats) -> None:
 def add_note(chart: Axes, text: str) -> None:
     """In the lower left corner, which on the West Florida Shelf is deep water."""
     backing = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}
-    chart.text(0.03, 0.04, text, transform=chart.transAxes, size=6.5, bbox=backing, va="bottom")
+    chart.text(0.03, 0.05, text, transform=chart.transAxes, size=6.5, bbox=backing, zorder=4)
 
 
 def add_key(

@@ -17,7 +17,7 @@ _DEFINITIONS: dict[Measure, str] = {
 
 
 def mortality_by_year(results: Results, measure: Measure) -> str:
-    panels = " and age, on one scale" if results.stock.ages else ""
+    panels = " and age; the small panels share a scale" if results.stock.ages else ""
     return _join(
         f"{mortality.MEASURES[measure]} of {results.stock.name}, by year{panels}.",
         _DEFINITIONS[measure],

@@ -38,7 +38,7 @@ def sheet(results: Results, method: MapMethod, month: str) -> Figure:
     for chart, title in (
         (samples, "Largest count at each site"),
         (before, "Surface before clipping"),
-        (after, "Clipped, and averaged over model cells"),
+        (after, "As supplied" if record["status"] == "ready_made" else "Clipped, on model cells"),
     ):
         basemap.draw_coast(chart, _extent(results))
         chart.set_title(title, loc="left")
@@ -113,16 +113,15 @@ def _variogram(chart: Axes, surface: MonthSurface | None) -> None:
         chart.text(0.5, 0.5, f"None: {reason}", ha="center", transform=chart.transAxes)
         chart.set_axis_off()
         return
-    chart.plot(sample.distance_km, sample.semivariance, "o", color=style.INK, gid="sample")
-    for pairs, *point in zip(sample.pairs, sample.distance_km, sample.semivariance, strict=True):
-        chart.annotate(f"{pairs:,}", tuple(point), (3, -6), textcoords="offset points", size=5.5)
+    areas = 50 * sample.pairs / sample.pairs.max() + 3
+    chart.scatter(sample.distance_km, sample.semivariance, areas, style.INK, lw=0, gid="sample")
     reach_km = 1.15 * sample.distance_km.max()
     fit = "No model could be fitted"
     if surface.variogram:
         distance_km = np.linspace(0, reach_km, 301)[1:]
         chart.plot(distance_km, surface.variogram(distance_km), color=style.VERMILION, gid="fitted")
-        fit = "Line: " + str(surface.variogram).replace(": ", "\n")
-    chart.set(xlim=(0, reach_km), ylim=(0, 1.3 * chart.dataLim.y1 or 1))
+        fit = "Line: " + str(surface.variogram).replace(": ", "\n").replace(", range", ",\nrange")
+    chart.set(xlim=(0, reach_km), ylim=(0, 1.35 * chart.dataLim.y1 or 1))
     chart.set(xlabel="Distance (km)", ylabel="Semivariance")
-    key = f"Points: sample, with numbers of pairs\n{fit}"
+    key = f"Points: sample, sized by pairs (up to {sample.pairs.max():,})\n{fit}"
     chart.text(0.03, 0.99, key, va="top", size=6.5, transform=chart.transAxes)

@@ -45,9 +45,9 @@ def by_year(results: Results, measure: Measure) -> Figure:
     for age, chart in charts.items():
         rows = summary[summary["age"] == age].set_index("year")
         entries = _mean_and_band(chart, rows, results) | _mark_years(chart, results)
-    highest = summary[["mean", "q95"]].max(axis=None)
-    top = 1.05 * highest if highest > 0 else 1.0
-    charts[ALL_AGES].set_ylim(-0.02 * top, top)
+        highest = (rows if age == ALL_AGES else summary)[["mean", "q95"]].max(axis=None)
+        top = 1.05 * highest if highest > 0 else 1.0
+        chart.set_ylim(-0.02 * top, top)
     figure.supylabel(MEASURES[measure])
     style.add_legend(figure, entries)
     return figure
@@ -87,11 +87,12 @@ def selectivity(results: Results) -> Figure:
     flagged = flagged_years(results)
     for chart, year in zip(charts, table, strict=True):
         chart.plot(range(len(table)), table[year], "o-", color=style.BLUE)
-        chart.set_title(f"{year} (flagged)" if year in flagged else str(year))
+        title = f"{year} (flagged)" if year in flagged else str(year)
+        chart.set_title(title, size=6 if columns > 5 else 8.5)
         style.label_ages(chart, list(table.index), room=95 // min(columns, count))
     charts[0].set_ylim(0, 1.06)
     figure.supxlabel("Age")
-    figure.supylabel("Selectivity (index over its largest at age)")
+    figure.supylabel("Selectivity (from the index)")
     return figure
 
 
@@ -111,7 +112,7 @@ def _age_panels(results: Results, *, sharey: bool) -> tuple[Figure, dict[str, Ax
     charts = {ALL_AGES: figure.add_subplot(slots[0, :])}
     for position, age in enumerate(ages):
         row, column = divmod(position, columns)
-        shared = charts[ALL_AGES] if sharey else None
+        shared = charts[ages[0]] if sharey and position else None
         charts[age] = figure.add_subplot(slots[row + 1, column], sharey=shared)
         charts[age].tick_params(labelleft=not sharey or column == 0)
     years = results.tables["coverage"]["year"]

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.typing import LineStyleType
 
 from redtide.mortality.response import Logistic
 from redtide.mortality.scenarios import INFLECTIONS, SCENARIOS, SLOPE_SCALARS
@@ -12,7 +13,8 @@ from redtide.report.results import Results
 
 _CELLS_PER_L = np.geomspace(1e2, 1e7, 2001)
 _COLOURS = dict(zip(INFLECTIONS, style.ordered_colours(len(INFLECTIONS)), strict=True))
-_DASHES = dict(zip(SLOPE_SCALARS, ("-", "--", "-.", ":"), strict=True))
+_LINES: tuple[LineStyleType, ...] = ("-", "--", "-.", ":")
+_DASHES = dict(zip(SLOPE_SCALARS, _LINES, strict=True))
 
 
 def curves(results: Results) -> tuple[list[Logistic], list[Logistic]]:
@@ -43,7 +45,7 @@ def _lethal(chart: Axes, lethal: list[Logistic], most_killed: float) -> None:
     for curve in lethal:
         scalar = round(curve.c / curve.b)
         killed = np.minimum(curve(_CELLS_PER_L), most_killed)
-        chart.plot(_CELLS_PER_L, killed, _DASHES[scalar], color=_COLOURS[curve.c], lw=1)
+        chart.plot(_CELLS_PER_L, killed, ls=_DASHES[scalar], color=_COLOURS[curve.c], lw=1)
         midpoints[f"c = {curve.c:,.0f}"] = Line2D([], [], color=_COLOURS[curve.c], lw=3)
         slopes[scalar] = Line2D([], [], linestyle=_DASHES[scalar], color=style.INK, lw=1)
     entries = midpoints | {f"b = c / {scalar:,}": slopes[scalar] for scalar in sorted(slopes)}

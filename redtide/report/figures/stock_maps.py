@@ -64,7 +64,9 @@ def _kill_sheet(results: Results, layers: Mapping[str, Floats], unit: str) -> Fi
     largest = KG_PER_T * np.nan_to_num(list(layers.values())).max()
     top = int(np.ceil(np.log10(largest))) if largest > 0 else 0
     bounds = tuple(10.0**power for power in range(top - len(_KILL_COLOURS) + 1, top))
-    key = {"None": scale.NO_BLOOM} | dict(zip(_class_names(bounds), _KILL_COLOURS, strict=True))
+    key = {"No deaths": scale.NO_BLOOM} | dict(
+        zip(_class_names(bounds), _KILL_COLOURS, strict=True)
+    )
     figure, maps = basemap.map_sheet(basemap.extent(results.grid), list(layers))
     for chart, layer in zip(maps, layers.values(), strict=True):
         classes = np.where(np.isnan(layer), -1, np.searchsorted((0, *bounds), KG_PER_T * layer))

@@ -151,13 +151,15 @@ def label(name: str, width: int = 36) -> str:
     """A user's name on one line, with a mark for each character that the font cannot draw.
 
     >>> label("m\N{LATIN SMALL LETTER E WITH ACUTE}rou\\n rouge", 9)
-    'm\N{LATIN SMALL LETTER E WITH ACUTE}rou ro\N{HORIZONTAL ELLIPSIS}'
+    'm\N{LATIN SMALL LETTER E WITH ACUTE}rou\N{HORIZONTAL ELLIPSIS}uge'
     """
     line = "".join(
         letter if letter.isprintable() and ord(letter) in _glyphs() else "\N{REPLACEMENT CHARACTER}"
         for letter in " ".join(name.split())
     )
-    return line if len(line) <= width else line[: width - 1] + "\N{HORIZONTAL ELLIPSIS}"
+    end = width // 3  # which is often all that tells stanzas apart
+    short = f"{line[: width - end - 1]}\N{HORIZONTAL ELLIPSIS}{line[-end:]}"
+    return line if len(line) <= width else short
 
 
 @cache

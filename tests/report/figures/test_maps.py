@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex, to_rgb
 from numpy.testing import assert_allclose
 
 from redtide.blooms.method import MapMethod
-from redtide.blooms.month import map_month
+from redtide.blooms.month import map_month, month_surface
 from redtide.blooms.series import month_table
 from redtide.blooms.variogram import Variogram
 from redtide.report.figures import scale
@@ -51,7 +51,7 @@ def assert_within_their_classes(figure, chart, values):
             case [low, "to", high]:
                 assert float(low) < value <= float(high)
             case words:
-                assert value == 0 and words in (["None"], ["No", "bloom"])
+                assert value == 0 and words in (["No", "deaths"], ["No", "bloom"])
 
 
 @pytest.mark.parametrize(
@@ -138,6 +138,9 @@ def test_a_sheet_shows_the_variogram_and_the_map_that_the_record_holds(results):
     )
     distance_km, semivariance = drawn(variogram, "fitted")[0].get_data()
     assert_allclose(semivariance, model(distance_km))
+    km, sample = np.array(drawn(variogram, "sample")[0].get_offsets()).T
+    expected = month_surface(sites, results.grid).sample_variogram
+    assert_allclose([km, sample], [expected.distance_km, expected.semivariance])
     edge = drawn(before, "footprint")[0].get_path()
     assert_allclose(edge.get_extents().extents, month.footprint.bounds)
     assert np.mean(colours(before) == scale.NO_BLOOM) < np.mean(colours(after) == scale.NO_BLOOM)
