@@ -54,17 +54,16 @@ def best_seconds(*calls: Callable[[], object], repeats: int = 40) -> list[float]
 
 
 def experiment_for(web: FoodWeb, grid: Grid, years: int = YEARS) -> Experiment:
-    model = build_model(balance(web), seascape(web, grid))
+    model = build_model(balance(web), seascape(web, grid), years=range(years))
     names = web.species[0].stanzas if web.species else (web.names[14],)
     random = np.random.default_rng(0)
     blooms = random.lognormal(9, 2, (12 * years, grid.n_water)) * (grid.depth_m[grid.water] < 20)
-    effort = np.ones((years, len(web.fleets)))
-    return prepare_experiment(model, Stock("", names, ()), blooms, effort, 0)
+    return prepare_experiment(model, Stock("", names, ()), blooms, 0)
 
 
 def against_bare_loop(name: str, web: FoodWeb) -> dict[str, object]:
     experiment = experiment_for(web, read_grid())
-    links, biomass = experiment.model.links, experiment.state.biomass
+    links, biomass = experiment.model.baseline.links, experiment.state.biomass
     predator = np.repeat(np.arange(len(biomass)), np.diff(links.first))
     arguments = links.prey, predator, links.search, links.crowding, biomass
     sums = np.zeros((2, *biomass.shape))

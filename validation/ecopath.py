@@ -69,7 +69,7 @@ def errors_with_rpath_appetite(reference: Path, effort: int) -> pd.Series:
     """As `dynamic_errors` for REco, but with appetite that follows realised weight, as Rpath's does."""
     web = read_foodweb(reference / "rpath" / "REco").with_feeding_time_rate(0)
     simulation = Simulation(build_model(balance(web), uniform_seascape(web), 8))
-    appetite, weight = simulation.model.cohorts.appetite, simulation.state.weight
+    appetite, weight = simulation.model.baseline.cohorts.appetite, simulation.state.weight
     plus_group = np.divide(appetite, weight ** (2 / 3), out=np.ones_like(weight), where=weight > 0)
     rows = {}
     for month in range(1, 361):

@@ -32,7 +32,9 @@ RUNS = (
 FIRST_YEAR, YEAR, START_YEAR, SPIN_UP_YEARS = 2002, 2005, 1985, 10
 
 
-def shelf_model(parts: int = 1, steps_per_month: int = 1, dispersal: float = 1.0) -> Model:
+def shelf_model(
+    parts: int = 1, steps_per_month: int = 1, dispersal: float = 1.0, last_year: int = YEAR
+) -> Model:
     """The built-in web on the built-in grid, with each cell cut into ``parts`` by ``parts``."""
     web, grid = read_foodweb(), read_grid()
     groups = (
@@ -40,7 +42,8 @@ def shelf_model(parts: int = 1, steps_per_month: int = 1, dispersal: float = 1.0
     )
     web = replace(web, groups=tuple(groups))
     rugosity = _split(grid.to_map(read_rugosity(None, grid)), grid, parts)
-    return build_model(balance(web), seascape(web, grid.split(parts), rugosity), steps_per_month)
+    place = seascape(web, grid.split(parts), rugosity)
+    return build_model(balance(web), place, steps_per_month, range(START_YEAR, last_year + 1))
 
 
 def _split(maps: Floats, grid: Grid, parts: int) -> Floats:
@@ -55,12 +58,9 @@ def realised_2005(
         blooms = dataset["cells_per_l"].sel(time=slice(f"{FIRST_YEAR}", f"{YEAR}")).to_numpy()
     model = shelf_model(parts, steps_per_month, dispersal)
     web = model.balance.web
-    stock, effort = (
-        find_stock(web, "red grouper"),
-        np.ones((YEAR - START_YEAR + 1, len(web.fleets))),
-    )
+    stock = find_stock(web, "red grouper")
     cells = _split(blooms.astype(float), read_grid(), parts)
-    experiment = prepare_experiment(model, stock, cells, effort, SPIN_UP_YEARS)
+    experiment = prepare_experiment(model, stock, cells, SPIN_UP_YEARS)
     rates = {}
     for run in RUNS:
         rows = run_table(
@@ -72,14 +72,12 @@ def realised_2005(
 
 def median_depths() -> pd.DataFrame:
     """Of each grouper stanza's habitat capacity, and of its biomass in the control's last year."""
-    model, rows = shelf_model(), []
+    model, rows = shelf_model(last_year=2022), []
     web, grid = model.balance.web, model.seascape.grid
-    depth, effort = grid.depth_m[grid.water], np.ones((2022 - START_YEAR + 1, len(web.fleets)))
+    depth = grid.depth_m[grid.water]
     for species in "red grouper", "gag":
         stock = find_stock(web, species)
-        experiment = prepare_experiment(
-            model, stock, np.zeros((12, len(depth))), effort, SPIN_UP_YEARS
-        )
+        experiment = prepare_experiment(model, stock, np.zeros((12, len(depth))), SPIN_UP_YEARS)
         biomass = run_scenario(experiment, SCENARIOS[0]).biomass_map[-1]
         for name, density in zip(stock.groups, biomass, strict=True):
             layers = model.seascape.capacity[web.names.index(name)], density

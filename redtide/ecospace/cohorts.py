@@ -15,7 +15,7 @@ from redtide.ecospace.rates import stanza_rows
 from redtide.ecospace.state import Budget, State
 from redtide.foodweb.balance import Balance
 
-LEAST_RECRUITMENT = 1e-20  # of the baseline; keeps a collapsed stock's ratios defined
+LEAST_NUMBERS = 1e-40  # of a cohort, so that a collapsed stock's ratios stay defined
 
 
 class Cohorts(NamedTuple):
@@ -24,6 +24,9 @@ class Cohorts(NamedTuple):
     group: Ints
     appetite: Floats
     weight_per_intake: Floats
+    spawning: Floats
+    fixed_eggs: Floats
+    """Eggs per fish for a species with fixed fecundity; otherwise 0, and ``spawning`` counts."""
     oldest: Ints
     weight_kept: Floats
     plus_intercept: Floats
@@ -48,10 +51,13 @@ def derive_cohorts(balanced: Balance, seascape: Seascape) -> Cohorts:
     species, ages = balanced.web.species, balanced.ages
     pairs = list(zip(species, ages, strict=True))
     groups = [np.array(rows)[a.stanza] for rows, a in zip(stanza_rows(balanced), ages, strict=True)]
+    eggs = [a.spawning * (a.weight - s.maturity_weight).clip(0) for s, a in pairs]
     return Cohorts(
         group=padded(groups).astype(np.int64),
         appetite=padded([a.appetite for a in ages]),
         weight_per_intake=padded([a.weight_per_intake for a in ages]),
+        spawning=padded([a.spawning * (not s.fixed_fecundity) for s, a in pairs]),
+        fixed_eggs=padded([e * s.fixed_fecundity for s, e in zip(species, eggs, strict=True)]),
         oldest=np.array([len(a.numbers) - 1 for a in ages], dtype=np.int64),
         weight_kept=np.array([a.weight_kept for a in ages]),
         plus_intercept=np.array([a.plus_intercept for a in ages]),
@@ -61,9 +67,7 @@ def derive_cohorts(balanced: Balance, seascape: Seascape) -> Cohorts:
         baseline_recruits=np.array(
             [a.numbers[0] * np.exp(s.accumulation_rate / 12) for s, a in pairs]
         ),
-        baseline_eggs=np.array(
-            [a.numbers @ (a.weight - s.maturity_weight).clip(0) for s, a in pairs]
-        ),
+        baseline_eggs=np.array([a.numbers @ e for a, e in zip(ages, eggs, strict=True)]),
         settlement=seascape.relative_density,
     )
 
@@ -73,7 +77,8 @@ def thin(cohorts: Cohorts, state: State, survival: Floats) -> None:
     """Multiply the numbers at age by their stanza's ``survival``."""
     for s in range(len(cohorts.oldest)):
         for age in range(cohorts.oldest[s] + 1):
-            state.numbers[s, age] *= survival[cohorts.group[s, age]]
+            left = state.numbers[s, age] * survival[cohorts.group[s, age]]
+            state.numbers[s, age] = max(left, LEAST_NUMBERS)
 
 
 @compiled
@@ -103,6 +108,7 @@ def advance(cohorts: Cohorts, state: State, survival: Floats, area: Floats, budg
     before = stanza_totals(cohorts, state.numbers, state.weight)
     abundance = stanza_totals(cohorts, state.numbers, cohorts.appetite)
     thin(cohorts, state, survival)
+    survivors = stanza_totals(cohorts, state.numbers, state.weight)
     for s in range(len(cohorts.oldest)):
         _grow(cohorts, s, state, survival, abundance, budget.consumption, km2)
     grown = stanza_totals(cohorts, state.numbers, state.weight)
@@ -130,9 +136,10 @@ def advance(cohorts: Cohorts, state: State, survival: Floats, area: Floats, budg
             else:
                 continue
             _settle(state.biomass[g], area, after[g], arrivals, cohorts.settlement[g])
-            # Fish that died in the month had grown for part of it.
-            deaths = budget.eaten[g] + budget.caught[g] + budget.other_deaths[g]
-            budget.produced[g] = km2 * (grown[g] - before[g]) + deaths
+            # The fish that were lost weighed more by then than they had at the month's start.
+            lost = budget.eaten[g] + budget.caught[g] + budget.other_deaths[g] - budget.migrated[g]
+            growth_of_lost = lost - km2 * before[g] * (1 - survival[g])
+            budget.produced[g] = km2 * (grown[g] - survivors[g]) + growth_of_lost
 
 
 @inlined
@@ -167,14 +174,19 @@ def _age_and_spawn(cohorts: Cohorts, s: int, numbers: Floats, weight: Floats) ->
     # Eggs are counted after ageing, as at baseline, so that the baseline is exactly at rest.
     eggs = 0.0
     for age in range(1, oldest + 1):
-        eggs += numbers[age] * max(weight[age] - cohorts.maturity_weight[s], 0.0)
+        mature = max(weight[age] - cohorts.maturity_weight[s], 0.0)
+        eggs += numbers[age] * (cohorts.spawning[s, age] * mature + cohorts.fixed_eggs[s, age])
     relative = (eggs / cohorts.baseline_eggs[s]) ** cohorts.recruitment_power[s]
-    numbers[0], weight[0] = cohorts.baseline_recruits[s] * max(relative, LEAST_RECRUITMENT), 0.0
+    numbers[0], weight[0] = max(cohorts.baseline_recruits[s] * relative, LEAST_NUMBERS), 0.0
 
 
 @inlined
 def _recruit_share(group: Ints, numbers: Floats) -> float:
-    """Recruits weigh nothing yet, so their part in the stanza's pattern goes by numbers."""
+    """Recruits weigh nothing yet, so their part in the stanza's pattern goes by numbers.
+
+    A hole in the stanza then lasts about as long as the mean age of its biomass, as it should. The
+    tonnes that this places are less than the month's growth.
+    """
     total, age = 0.0, 0
     while group[age] == group[0]:
         total += numbers[age]

@@ -21,7 +21,7 @@ from redtide.ecospace.state import Budget, State
 
 BLOCK = 144  # cells at a time, so that the working set stays in cache on any size of grid
 LEAST_BIOMASS = 1e-30  # keeps an extinct group out of the slow subnormal range
-LEAST_FEEDING_TIME = 0.01
+POOR_HABITAT = 0.1
 LEAST_FREE_NUTRIENTS = 0.00101
 
 
@@ -31,6 +31,7 @@ class Conditions(NamedTuple):
     area: Floats
     capacity: Floats
     """(group, cell)."""
+    production: Floats
     effort: Floats
     """(fleet, cell)."""
     abundance_per_biomass: Floats
@@ -47,6 +48,7 @@ class Work(NamedTuple):
     predation: Floats
     fishing: Floats
     inflow: Floats
+    shelter: Floats
     attraction: Floats
     food: Floats
     gain: Floats
@@ -55,7 +57,7 @@ class Work(NamedTuple):
 
     @classmethod
     def empty(cls, groups: int) -> "Work":
-        return cls(*aligned_ones(8, groups, BLOCK), *aligned_ones(5, BLOCK))
+        return cls(*aligned_ones(9, groups, BLOCK), *aligned_ones(5, BLOCK))
 
 
 @compiled
@@ -115,27 +117,29 @@ def _feed_block(
                 _discard(fleets, now.effort, lo, hi, work)
                 discarded = True
             _receive(rates, g, n, work)
-        elif rates.max_pb[g] > 0:
+        elif rates.is_producer[g]:
             _produce(rates, g, now.capacity[g, lo:hi], work)
         else:
             _consume(rates, links, g, state.handling[g, lo:hi], work)
         if rates.is_stanza[g]:
-            before, after = _survive(g, area, years, work)
+            before, after = _survive(rates.emigration[g], g, area, years, work)
             exposed[g] += before
             survivors[g] += after
         if adjust_feeding_time and rates.feeding_time_rate[g] > 0:
             per_biomass = now.abundance_per_biomass[g]
             _adjust_feeding_time(rates, g, per_biomass, state.feeding_time[g, lo:hi], work)
-        _integrate(rates.upkeep[g], g, years, state.biomass[g, lo:hi], work)
+        if rates.immigration[g] > 0:
+            _immigrate(rates.immigration[g], g, now.capacity[g, lo:hi], area, years, work, budget)
+        _integrate(rates.upkeep[g] + rates.emigration[g], g, years, state.biomass[g, lo:hi], work)
         _shed_waste(rates, g, n, work)
         _record(rates, g, area, years, work, budget)
 
 
 @inlined
 def _begin_block(rates: Rates, now: Conditions, state: State, lo: int, hi: int, work: Work) -> None:
-    n = hi - lo
+    n, production = hi - lo, now.production[lo:hi]
     for c in range(n):
-        work.nutrients[c] = rates.nutrients
+        work.nutrients[c] = rates.nutrients * production[c]
     for g in range(len(rates.order)):
         biomass, time = state.biomass[g, lo:hi], state.feeding_time[g, lo:hi]
         handling, capacity = state.handling[g, lo:hi], now.capacity[g, lo:hi]
@@ -151,6 +155,9 @@ def _begin_block(rates: Rates, now: Conditions, state: State, lo: int, hi: int, 
             work.predation[g, c] = work.fishing[g, c] = 0.0
         for c in range(n if rates.is_detritus[g] else 0):
             work.inflow[g, c] = 0.0
+        exposure = rates.poor_habitat_vulnerability[g]
+        for c in range(n if exposure != 1 else 0):
+            work.shelter[g, c] = 1 / exposure if capacity[c] < POOR_HABITAT else 1.0
     baseline = rates.baseline_free_nutrients
     for c in range(n):
         free = max(work.nutrients[c], LEAST_FREE_NUTRIENTS * baseline)
@@ -186,20 +193,22 @@ def _feed_on_links(rates: Rates, links: Links, j: int, n: int, work: Work, eatin
     first, end = links.first[j], links.first[j + 1]
     if power > 0:
         _sum_attraction(rates, links, j, n, work)
-    while power == 0 and first + 1 < end:
+    while links.plain[j] and first + 1 < end:
         _feed_on_pair(links, first, j, n, work, eating)
         first += 2
     for link in range(first, end):
         i, search, crowding = links.prey[link], links.search[link], links.crowding[link]
         total, amount = (work.food, work.mean[i]) if eating else (work.predation[i], work.effort[j])
+        refuge, shelter = links.refuge[link], work.shelter[i]
         if power > 0:
             for c in range(n):
                 boost = (work.start[i, c] / rates.biomass[i]) ** power / work.attraction[c]
-                arena = (1 + time[i, c]) / boost + crowding * crowd[c]
+                arena = (refuge + time[i, c]) * shelter[c] / boost + crowding * crowd[c]
                 total[c] += search * time[i, c] * amount[c] / arena
         else:
             for c in range(n):
-                total[c] += search * time[i, c] * amount[c] / (1 + time[i, c] + crowding * crowd[c])
+                arena = (refuge + time[i, c]) * shelter[c] + crowding * crowd[c]
+                total[c] += search * time[i, c] * amount[c] / arena
 
 
 @inlined
@@ -235,9 +244,9 @@ def _sum_attraction(rates: Rates, links: Links, j: int, n: int, work: Work) -> N
         work.attraction[c] = 0.0
     for link in range(links.first[j], links.first[j + 1]):
         i = links.prey[link]
-        baseline += links.search[link] * rates.biomass[i] ** power
+        baseline += links.appeal[link] * rates.biomass[i] ** power
         for c in range(n):
-            work.attraction[c] += links.search[link] * work.start[i, c] ** power
+            work.attraction[c] += links.appeal[link] * work.start[i, c] ** power
     for c in range(n):
         work.attraction[c] /= baseline
 
@@ -318,10 +327,12 @@ def _decay_series(x: float) -> float:
 
 
 @inlined
-def _survive(g: int, area: Floats, years: float, work: Work) -> tuple[float, float]:
+def _survive(
+    emigration: float, g: int, area: Floats, years: float, work: Work
+) -> tuple[float, float]:
     before = after = 0.0
     for c in range(len(area)):
-        x = years * (work.predation[g, c] + work.fishing[g, c] + work.other[c])
+        x = years * (work.predation[g, c] + work.fishing[g, c] + work.other[c] + emigration)
         tonnes = area[c] * work.start[g, c]
         before += tonnes
         after += tonnes / (1 + x * (1 + x * _decay_series(x)))
@@ -333,18 +344,26 @@ def _adjust_feeding_time(
     rates: Rates, g: int, abundance_per_biomass: float, time: Floats, work: Work
 ) -> None:
     """Feed longer when intake is below what is sought, and seek less where risk is high."""
-    rate, effect, longest = (
-        rates.feeding_time_rate[g],
-        rates.risk_effect[g],
-        rates.max_feeding_time[g],
-    )
+    rate, effect = rates.feeding_time_rate[g], rates.risk_effect[g]
+    shortest, longest = rates.least_feeding_time, rates.max_feeding_time[g]
     baseline = rates.baseline_intake[g] * abundance_per_biomass
     baseline_risk, other = rates.baseline_risk[g] + 1e-20, rates.other_mortality[g] + 1e-20
     for c in range(len(time)):
         risk = work.predation[g, c] + other
         sought = baseline * work.start[g, c] * ((1 - effect) * risk + effect * baseline_risk)
         change = 1 - rate + rate * sought / (risk * work.food[c] + 1e-200)
-        time[c] = min(longest, LEAST_FEEDING_TIME + (1 - LEAST_FEEDING_TIME) * time[c] * change)
+        time[c] = min(longest, shortest + (1 - shortest) * time[c] * change)
+
+
+@inlined
+def _immigrate(
+    rate: float, g: int, capacity: Floats, area: Floats, years: float, work: Work, budget: Budget
+) -> None:
+    for c in range(len(area)):
+        work.gain[c] += rate * capacity[c]
+        arrived = years * area[c] * rate * capacity[c]
+        budget.migrated[g] += arrived
+        budget.produced[g] -= arrived  # `_record` counts the whole gain as produced
 
 
 @inlined
@@ -377,14 +396,16 @@ def _shed_waste(rates: Rates, g: int, n: int, work: Work) -> None:
 
 @inlined
 def _record(rates: Rates, g: int, area: Floats, years: float, work: Work, budget: Budget) -> None:
-    produced = eaten = caught = other = consumption = 0.0
+    present = produced = eaten = caught = other = consumption = 0.0
     for c in range(len(area)):
         tonnes = area[c] * work.mean[g, c]
+        present += tonnes
         eaten += tonnes * work.predation[g, c]
         caught += tonnes * work.fishing[g, c]
         other += tonnes * work.other[c]
         produced += area[c] * work.gain[c]
         consumption += area[c] * work.food[c]
+    budget.migrated[g] -= years * present * rates.emigration[g]
     budget.eaten[g] += years * eaten
     budget.caught[g] += years * caught
     budget.other_deaths[g] += years * other

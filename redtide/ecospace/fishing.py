@@ -17,8 +17,10 @@ class Fleets(NamedTuple):
     discard_rate: Floats
     discard_fate: Floats
     value: Floats
-    access: Floats
-    """(fleet, cell): 1 where the fleet may fish."""
+    share: Floats
+    """(fleet, cell): the part of the cell that the fleet may fish."""
+    attraction: Floats
+    """(fleet, cell): one over the cost, or 0 where the fleet may not fish."""
     power: Floats
     total_effort: Floats
     """By fleet: effort times area, at a relative effort of 1."""
@@ -26,7 +28,7 @@ class Fleets(NamedTuple):
 
 def calibrate_fleets(balanced: Balance, seascape: Seascape) -> Fleets:
     """Fleets whose baseline effort takes the balance's total catch from the starting biomass."""
-    web, area = balanced.web, seascape.area_km2
+    web, area, grounds = balanced.web, seascape.area_km2, seascape.grounds
     catch = balanced.landings + balanced.discards
     prices = by_group(web, (dict.fromkeys(web.names, 1.0) | dict(f.prices) for f in web.fleets))
     value = prices * balanced.landings
@@ -37,8 +39,11 @@ def calibrate_fleets(balanced: Balance, seascape: Seascape) -> Fleets:
         discard_rate=balanced.discards / balanced.biomass,
         discard_fate=by_group(web, (fleet.discard_fate for fleet in web.fleets)),
         value=value / balanced.biomass,
-        access=seascape.fishable.astype(float),
-        power=np.array([fleet.effort_power for fleet in web.fleets], dtype=float),
+        share=grounds.share,
+        attraction=(grounds.share > 0) / grounds.cost,
+        power=np.array(
+            [fleet.effort_power * fleet.follows_value for fleet in web.fleets], dtype=float
+        ),
         total_effort=np.ones(len(web.fleets)),
     )
     biomass = balanced.biomass[:, None] * seascape.relative_density
@@ -49,9 +54,33 @@ def calibrate_fleets(balanced: Balance, seascape: Seascape) -> Fleets:
     return fleets._replace(total_effort=total)
 
 
+def impose_fishing(
+    fleets: Fleets, effort: Floats, tonnes: Floats, rate: Floats
+) -> tuple[Fleets, Floats]:
+    """Fleets and effort that give each group its ``rate`` over the whole map, unless that is NaN.
+
+    The fleets keep their pattern. A group that none of them reaches is fished evenly, by one more.
+    """
+    rows = np.flatnonzero(~np.isnan(rate))
+    exerted = np.einsum("fc,gc->fg", effort, tonnes[rows]) / tonnes[rows].sum(axis=1)
+    current = (fleets.catchability[:, rows] * exerted).sum(axis=0)
+    scale, even = np.ones(len(rate)), np.zeros(len(rate))
+    scale[rows] = np.divide(rate[rows], current, out=np.zeros(len(rows)), where=current > 0)
+    even[rows] = rate[rows] * (current == 0)
+    imposed = fleets._replace(
+        catchability=np.vstack([fleets.catchability * scale, even]),
+        discard_rate=np.vstack([fleets.discard_rate * scale, 0 * even]),
+        discard_fate=np.vstack([fleets.discard_fate, 0 * even]),
+    )
+    return imposed, np.vstack([effort, np.ones(tonnes.shape[1])])
+
+
 @compiled
 def spread_effort(fleets: Fleets, biomass: Floats, area: Floats, relative: Floats) -> Floats:
-    """Effort by (fleet, cell), in proportion to the value of what a unit of it would land."""
+    """Effort by (fleet, cell), where it lands the most value for its cost.
+
+    It is per unit of the area that the fleet may fish, which is what fishing mortality follows.
+    """
     groups, cells = biomass.shape
     effort = np.zeros((len(relative), cells))
     for fleet in range(len(relative)):
@@ -65,8 +94,8 @@ def spread_effort(fleets: Fleets, biomass: Floats, area: Floats, relative: Float
                 effort[fleet, c] **= fleets.power[fleet]
         total = 0.0
         for c in range(cells):
-            effort[fleet, c] *= fleets.access[fleet, c]
-            total += effort[fleet, c] * area[c]
+            effort[fleet, c] *= fleets.attraction[fleet, c]
+            total += effort[fleet, c] * fleets.share[fleet, c] * area[c]
         scale = relative[fleet] * fleets.total_effort[fleet] / total if total > 0 else 0.0
         for c in range(cells):
             effort[fleet, c] *= scale

@@ -1,19 +1,18 @@
 """Where each group can live and each fleet can fish."""
 
-import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import dijkstra
 
-from redtide.arrays import Bools, Floats
+from redtide.arrays import Floats
+from redtide.ecospace.distances import steps_from
+from redtide.ecospace.grounds import Grounds, fishing_grounds, open_grounds
+from redtide.ecospace.responses import Responses, gather_responses, respond
 from redtide.errors import InputError
-from redtide.foodweb.web import FoodWeb, Preference
+from redtide.foodweb.basemap import DEPTH, Basemap
+from redtide.foodweb.web import FoodWeb, Group, Preference
 from redtide.grid import Grid
-
-log = logging.getLogger(__name__)
 
 POOR_CAPACITY = 0.01
 LEAST_CAPACITY = 1e-6
@@ -23,11 +22,22 @@ CURVE_MARGIN = 1 / 1201  # EwE never reads a beta curve at its ends, where it ma
 
 @dataclass(frozen=True, eq=False)
 class Seascape:
-    """``capacity`` is (group, water cell), up to 1. ``fishable`` is (fleet, water cell)."""
+    """The habitat as it is before any monthly map. Arrays end in the axis of water cells."""
 
-    grid: Grid
+    basemap: Basemap
     capacity: Floats
-    fishable: Bools
+    """By group, with a peak of 1."""
+    fixed_capacity: Floats
+    """By group: what multiplies the responses to drivers to give capacity."""
+    drivers: Floats
+    """Depth, and then the basemap's drivers in their order."""
+    on_capacity: Responses
+    on_mortality: Responses
+    grounds: Grounds
+
+    @property
+    def grid(self) -> Grid:
+        return self.basemap.grid
 
     @property
     def area_km2(self) -> Floats:
@@ -35,17 +45,30 @@ class Seascape:
 
     @property
     def relative_density(self) -> Floats:
-        """Capacity over its mean on the map: how a group spreads when nothing else acts."""
-        area = self.area_km2
-        density: Floats = self.capacity / (self.capacity @ area / area.sum())[:, None]
-        return density
+        """How each group spreads when nothing else acts."""
+        return over_mean(self.capacity, self.area_km2)
+
+    def capacity_under(self, drivers: Floats) -> Floats:
+        """Capacity for other values of the drivers. It may exceed 1.
+
+        Poor cells keep the slope that they had at first, or else get the least adequate value.
+        """
+        capacity = respond(self.on_capacity, drivers, self.fixed_capacity.copy(), False)
+        poor = np.minimum(self.capacity, POOR_CAPACITY)
+        return np.where(capacity < POOR_CAPACITY, poor, capacity)
+
+
+def over_mean(layers: Floats, area: Floats) -> Floats:
+    scaled: Floats = layers / (layers @ area / area.sum())[..., None]
+    return scaled
 
 
 def uniform_seascape(web: FoodWeb, grid: Grid | None = None) -> Seascape:
     """Equal habitat everywhere. Without a grid it is one cell: the non-spatial model."""
     grid = grid or Grid(0.0, 0.5, 1.0, 1.0, np.ones((1, 1)))
-    capacity = np.ones((len(web.groups), grid.n_water))
-    return Seascape(grid, capacity, np.ones((len(web.fleets), grid.n_water), dtype=bool))
+    capacity, none = np.ones((len(web.groups), grid.n_water)), gather_responses({}, [], "capacity")
+    depth = grid.depth_m[grid.water][None]
+    return Seascape(Basemap(grid), capacity, capacity, depth, none, none, open_grounds(web, grid))
 
 
 def seascape(
@@ -57,30 +80,37 @@ def seascape(
     """Capacity from each group's preferences, or from its map in ``habitat_maps``.
 
     ``rugosity`` and the maps hold values on the water cells. Preferences read rugosity as a rank,
-    from 0 on the smoothest bottom to 1 on the roughest, so a layer may be in any unit.
+    from 0 on the smoothest bottom to 1 on the roughest, so a layer may be in any unit. A web that
+    has a basemap must have been placed on ``grid``.
     """
-    depth = grid.depth_m[grid.water]
+    basemap, maps = web.basemap or Basemap(grid), habitat_maps or {}
+    layers = {DEPTH: grid.depth_m, **basemap.drivers}
+    drivers = np.array([layer[grid.water] for layer in layers.values()])
     rank = None if rugosity is None else _rank(rugosity)
-    capacity = np.ones((len(web.groups), grid.n_water))
-    for row, group in zip(capacity, web.groups, strict=True):
-        if habitat_maps and group.name in habitat_maps:
-            row[:] = habitat_maps[group.name]
-            if not (np.isfinite(row).all() and row.min() >= 0 and row.max() > 0):
-                raise InputError(
-                    f"the habitat map of {group.name!r} must be 0 or more in every water cell, "
-                    "and above 0 in some"
-                )
-        else:
-            row *= 1.0 if group.depth is None else preference(group.depth, depth)
-            row *= (
-                1.0 if group.rugosity is None or rank is None else preference(group.rugosity, rank)
+    fixed = np.array(
+        [maps[g.name] if g.name in maps else _preferred(g, basemap, rank) for g in web.groups],
+        float,
+    )
+    groups = dict(enumerate(web.groups))
+    unmapped = {row: group for row, group in groups.items() if group.name not in maps}
+    on_capacity = gather_responses(unmapped, list(layers), "capacity")
+    raw = respond(on_capacity, drivers, fixed.copy(), False) if len(on_capacity.group) else fixed
+    for row, group in zip(raw, web.groups, strict=True):
+        if not (np.isfinite(row).all() and row.min() >= 0 and row.max() > 0):
+            raise InputError(
+                f"{group.name!r} has no habitat on this grid: its capacity must be 0 or more in "
+                "every water cell, and above 0 in some"
             )
-        row[:] = _graded(row / row.max(), grid)
-    fishable = [(depth >= fleet.min_depth_m) & (depth <= fleet.max_depth_m) for fleet in web.fleets]
-    for fleet, cells in zip(web.fleets, fishable, strict=True):
-        if not cells.any():
-            log.warning("fleet %r catches nothing: no cell is within its depths", fleet.name)
-    return Seascape(grid, capacity, np.array(fishable, dtype=bool).reshape(-1, grid.n_water))
+    peak = raw.max(axis=1, keepdims=True)
+    return Seascape(
+        basemap=basemap,
+        capacity=np.array([_graded(row, grid) for row in raw / peak]),
+        fixed_capacity=fixed / peak,
+        drivers=drivers,
+        on_capacity=on_capacity,
+        on_mortality=gather_responses(groups, list(layers), "mortality"),
+        grounds=fishing_grounds(web, basemap),
+    )
 
 
 def preference(curve: Preference, values: Floats) -> Floats:
@@ -95,6 +125,22 @@ def preference(curve: Preference, values: Floats) -> Floats:
     return scaled
 
 
+def _preferred(group: Group, basemap: Basemap, rugosity_rank: Floats | None) -> Floats:
+    water = basemap.grid.water
+    capacity = np.ones(basemap.grid.n_water)
+    if group.name in basemap.capacity:
+        capacity *= basemap.capacity[group.name][water]
+    if group.habitats:
+        capacity *= sum(
+            liked * basemap.habitats[name][water] for name, liked in group.habitats.items()
+        )
+    if group.depth:
+        capacity *= preference(group.depth, basemap.grid.depth_m[water])
+    if group.rugosity and rugosity_rank is not None:
+        capacity *= preference(group.rugosity, rugosity_rank)
+    return capacity
+
+
 def _rank(values: Floats) -> Floats:
     ordered = np.sort(values)
     below, up_to = ordered.searchsorted(values, "left"), ordered.searchsorted(values, "right")
@@ -106,11 +152,5 @@ def _graded(capacity: Floats, grid: Grid) -> Floats:
     adequate = capacity >= POOR_CAPACITY
     if adequate.all():
         return capacity
-    cell = np.tile(np.arange(grid.n_water), 2)
-    beside = np.concatenate([grid.neighbour("west"), grid.neighbour("north")])
-    joined = beside >= 0
-    links = (np.ones(joined.sum()), (cell[joined], beside[joined]))
-    graph = coo_matrix(links, shape=(grid.n_water, grid.n_water)).tocsr()
-    steps = dijkstra(graph, directed=False, indices=np.flatnonzero(adequate), min_only=True)
-    slope = np.maximum(LEAST_CAPACITY, POOR_CAPACITY * np.exp(-DECAY_PER_CELL * steps))
-    return np.where(adequate, capacity, slope)
+    slope = POOR_CAPACITY * np.exp(-DECAY_PER_CELL * steps_from(adequate, grid))
+    return np.where(adequate, capacity, np.maximum(slope, LEAST_CAPACITY))

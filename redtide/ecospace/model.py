@@ -5,30 +5,37 @@ from dataclasses import dataclass
 import numpy as np
 
 from redtide.arrays import Floats
-from redtide.ecospace.cohorts import Cohorts, derive_cohorts, padded
-from redtide.ecospace.fishing import Fleets, calibrate_fleets
-from redtide.ecospace.habitat import Seascape
+from redtide.ecospace.cohorts import derive_cohorts, padded
+from redtide.ecospace.fishing import calibrate_fleets
+from redtide.ecospace.habitat import Seascape, over_mean
+from redtide.ecospace.month import Month, month_of, stress_under
 from redtide.ecospace.movement import Faces, cell_faces
-from redtide.ecospace.rates import Links, Rates, baseline_handling, calibrate_links, derive_rates
+from redtide.ecospace.rates import baseline_handling, calibrate_links, derive_rates
 from redtide.ecospace.state import State
+from redtide.ecospace.timeline import Timeline, build_timeline, production_layer
 from redtide.errors import InputError
 from redtide.foodweb.balance import Balance
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Everything that stays the same from month to month."""
+    """Everything that does not depend on the state."""
 
     balance: Balance
     seascape: Seascape
+    years: range
     steps_per_month: int
     area_km2: Floats
-    rates: Rates
-    links: Links
-    fleets: Fleets
-    cohorts: Cohorts
     faces: Faces
     dispersal_km_per_year: Floats
+    baseline: Month
+    timeline: Timeline
+
+    def month(self, number: int | None) -> Month:
+        """Month ``number`` of ``years``, from 0. None is the baseline, with nothing forced."""
+        if number is None:
+            return self.baseline
+        return month_of(self.baseline, self.seascape, self.timeline, number)
 
     def initial_state(self) -> State:
         """The balance's biomass, spread in proportion to habitat capacity."""
@@ -42,25 +49,35 @@ class Model:
         )
 
 
-def build_model(balanced: Balance, seascape: Seascape, steps_per_month: int = 1) -> Model:
-    """Calibrate feeding and fishing to the habitat.
+def build_model(
+    balanced: Balance, seascape: Seascape, steps_per_month: int = 1, years: range = range(1)
+) -> Model:
+    """Calibrate feeding and fishing to the habitat, and lay the web's series over ``years``.
 
     Feeding and movement take ``steps_per_month`` steps. Cohorts, fleets and feeding time change
     once a month.
     """
     if steps_per_month < 1:
         raise InputError(f"steps per month must be 1 or more, not {steps_per_month}")
-    return Model(
-        balance=balanced,
-        seascape=seascape,
-        steps_per_month=steps_per_month,
-        area_km2=seascape.area_km2,
+    web, area = balanced.web, seascape.area_km2
+    baseline = Month(
         rates=derive_rates(balanced, seascape),
         links=calibrate_links(balanced, seascape),
         fleets=calibrate_fleets(balanced, seascape),
         cohorts=derive_cohorts(balanced, seascape),
+        capacity=seascape.capacity,
+        production=over_mean(production_layer(seascape), area),
+        stress=stress_under(seascape, seascape.drivers),
+        effort=np.array([fleet.effort_multiplier for fleet in web.fleets], dtype=float),
+    )
+    return Model(
+        balance=balanced,
+        seascape=seascape,
+        years=years,
+        steps_per_month=steps_per_month,
+        area_km2=area,
         faces=cell_faces(seascape.grid),
-        dispersal_km_per_year=np.array(
-            [group.dispersal_km_per_year for group in balanced.web.groups], dtype=float
-        ),
+        dispersal_km_per_year=np.array([g.dispersal_km_per_year for g in web.groups], dtype=float),
+        baseline=baseline,
+        timeline=build_timeline(web, seascape, baseline.links, years),
     )

@@ -1,29 +1,45 @@
-"""The model in a single cell, which is Ecosim."""
+"""A food web on its own, without blooms: in a single cell, which is Ecosim, or on its own map."""
 
 import math
 
 import pandas as pd
 
-from redtide.ecospace.habitat import uniform_seascape
+from redtide.ecospace.habitat import seascape, uniform_seascape
 from redtide.ecospace.model import build_model
 from redtide.ecospace.step import Simulation
 from redtide.errors import InputError
 from redtide.foodweb.balance import balance
-from redtide.foodweb.web import FoodWeb
+from redtide.foodweb.web import FoodWeb, require_web
 
 
 def simulate(
-    web: FoodWeb, years: int, *, effort: float = 1.0, steps_per_month: int = 8
+    web: FoodWeb,
+    years: int,
+    *,
+    effort: float = 1.0,
+    steps_per_month: int | None = None,
+    spatial: bool = False,
 ) -> pd.DataFrame:
-    """Biomass in t/km2 by ``months_elapsed`` (from 0) and group, without space or blooms.
+    """Mean biomass in t/km2 by ``months_elapsed`` (from 0) and group, starting from the balance.
 
-    ``effort`` multiplies the baseline effort of every fleet from the first month on.
+    The web's own series act from its first year on, and ``effort`` multiplies all fishing. The run
+    is in one cell at 8 steps a month or, if ``spatial``, on the web's own map at 1.
     """
+    require_web(web)
     if years < 1 or not 0 <= effort < math.inf:
         raise InputError(f"years must be 1 or more and effort 0 or more, not {years} and {effort}")
-    simulation = Simulation(build_model(balance(web), uniform_seascape(web), steps_per_month))
-    rows = [simulation.state.biomass[:, 0].copy()]
-    for _ in range(12 * years):
-        simulation.step(effort)
-        rows.append(simulation.state.biomass[:, 0].copy())
-    return pd.DataFrame(rows, columns=web.names).rename_axis("months_elapsed")
+    if spatial and web.basemap is None:
+        raise InputError(f"{web.name}: it has no map of its own to run on")
+    place = seascape(web, web.basemap.grid) if spatial and web.basemap else uniform_seascape(web)
+    steps = (1 if spatial else 8) if steps_per_month is None else steps_per_month
+    dated = (series.first_year for series in web.forcings if series.first_year is not None)
+    start = web.first_year or min(dated, default=0)
+    simulation = Simulation(build_model(balance(web), place, steps, range(start, start + years)))
+    rows = [simulation.tonnes]
+    for month in range(12 * years):
+        simulation.step(effort, month=month)
+        rows.append(simulation.tonnes)
+    simulation.require_finite(f"at effort {effort:g}")
+    return (
+        pd.DataFrame(rows, columns=web.names).rename_axis("months_elapsed") / place.area_km2.sum()
+    )

@@ -18,7 +18,6 @@ from redtide.foodweb.balance import Balance, by_group
 
 FAST_TURNOVER = 24.0  # per year; faster groups keep a feeding time of 1
 LARGEST_VULNERABILITY = 1e8
-FREE_NUTRIENT_SHARE = 0.9999
 CALIBRATION_PASSES = 5
 
 
@@ -29,6 +28,12 @@ class Links(NamedTuple):
     prey: Ints
     search: Floats
     crowding: Floats
+    refuge: Floats
+    """The baseline vulnerability over the forced one. It replaces the 1 in the flow's equation."""
+    appeal: Floats
+    """The unforced search rate, by which a switching predator weighs its prey."""
+    plain: Bools
+    """By predator: whether all its links follow that equation as it stands."""
 
 
 class Rates(NamedTuple):
@@ -37,6 +42,7 @@ class Rates(NamedTuple):
     order: Ints
     """Living groups from the bottom of the web up, then detritus."""
     is_detritus: Bools
+    is_producer: Bools
     is_stanza: Bools
     biomass: Floats
     # Consumers
@@ -50,7 +56,9 @@ class Rates(NamedTuple):
     switching_power: Floats
     baseline_intake: Floats
     feeding_time_rate: Floats
+    least_feeding_time: float
     max_feeding_time: Floats
+    poor_habitat_vulnerability: Floats
     risk_effect: Floats
     baseline_risk: Floats
     # Producers
@@ -58,7 +66,10 @@ class Rates(NamedTuple):
     self_shading: Floats
     nutrients: float
     baseline_free_nutrients: float
-    # Deaths and detritus
+    # Migration, deaths and detritus
+    immigration: Floats
+    """Per unit of habitat capacity."""
+    emigration: Floats
     other_mortality: Floats
     other_mortality_sensitivity: Floats
     detritus_import: Floats
@@ -114,7 +125,10 @@ def calibrate_links(balanced: Balance, seascape: Seascape) -> Links:
             break
     search = search * baseline_handling(balanced)[predator]
     first = np.searchsorted(predator, np.arange(len(groups) + 1)).astype(np.int64)
-    return Links(first, np.ascontiguousarray(prey, dtype=np.int64), search, search / exchange)
+    exposed_prey = np.array([group.poor_habitat_vulnerability != 1 for group in groups])
+    plain = (_ecosim(balanced, "switching_power") == 0) & ~balanced.eaten[exposed_prey].any(axis=0)
+    prey = np.ascontiguousarray(prey, dtype=np.int64)
+    return Links(first, prey, search, search / exchange, np.ones_like(search), search, plain)
 
 
 def derive_rates(balanced: Balance, seascape: Seascape) -> Rates:
@@ -134,11 +148,13 @@ def derive_rates(balanced: Balance, seascape: Seascape) -> Rates:
         growth = 12 * ages.intake * ages.by_stanza(ages.weight_per_intake)
         conversion[rows] = growth / consumption[rows]
 
+    immigration = np.array([group.immigration for group in web.groups]) * ~is_detritus
+    emigration = np.array([group.emigration_rate for group in web.groups]) * ~is_detritus
     other = balanced.other_mortality
     loss = other + balanced.predation_mortality + balanced.fishing_mortality
     adjusts = (kinds == "consumer") & (loss <= FAST_TURNOVER)
     max_pb, self_shading = _calibrate_production(balanced, seascape)
-    nutrients = float(biomass.sum() / (1 - FREE_NUTRIENT_SHARE))
+    nutrients = float(biomass.sum() / (1 - web.free_nutrient_share))
     fate = by_group(web, (group.detritus_fate for group in web.groups))
     passed = _ratio(balanced.detritus_passed, (other * biomass)[:, None])
 
@@ -149,6 +165,7 @@ def derive_rates(balanced: Balance, seascape: Seascape) -> Rates:
     return Rates(
         order=np.array(sorted(range(len(biomass)), key=rank), dtype=np.int64),
         is_detritus=is_detritus,
+        is_producer=is_producer,
         is_stanza=is_stanza,
         biomass=biomass,
         conversion=conversion,
@@ -159,13 +176,20 @@ def derive_rates(balanced: Balance, seascape: Seascape) -> Rates:
         switching_power=_ecosim(balanced, "switching_power"),
         baseline_intake=consumption / abundance,
         feeding_time_rate=_ecosim(balanced, "feeding_time_rate") * adjusts,
+        least_feeding_time=float(web.least_feeding_time),
+        poor_habitat_vulnerability=np.array(
+            [float(g.poor_habitat_vulnerability) for g in web.groups]
+        ),
         max_feeding_time=_ecosim(balanced, "max_feeding_time"),
         risk_effect=_ecosim(balanced, "risk_effect"),
         baseline_risk=balanced.predation_mortality + other,
         max_pb=max_pb * is_producer,
         self_shading=self_shading,
         nutrients=nutrients,
-        baseline_free_nutrients=FREE_NUTRIENT_SHARE * nutrients,
+        baseline_free_nutrients=web.free_nutrient_share * nutrients,
+        # An age structure has no place for immigrants, so they offset a stanza's emigration.
+        immigration=np.where(is_stanza, 0.0, immigration * seascape.relative_density.max(axis=1)),
+        emigration=emigration - is_stanza * immigration / biomass,
         other_mortality=other,
         other_mortality_sensitivity=_ecosim(balanced, "other_mortality_sensitivity") * ~is_detritus,
         detritus_import=np.array([group.detritus_import for group in web.groups])

@@ -30,8 +30,12 @@ class Budget(NamedTuple):
     """
 
     produced: Floats
+    migrated: Floats
+    """Immigration less emigration."""
     aged_in: Floats
     killed: Floats
+    stressed: Floats
+    """Killed by the food web's own drivers, such as hypoxia."""
     eaten: Floats
     caught: Floats
     other_deaths: Floats
@@ -46,5 +50,5 @@ class Budget(NamedTuple):
     @property
     def net(self) -> Floats:
         """The change in biomass that these flows add up to."""
-        losses = self.killed + self.eaten + self.caught + self.other_deaths + self.aged_out
-        return self.produced + self.aged_in - losses
+        losses = self.killed + self.stressed + self.eaten + self.caught + self.other_deaths
+        return self.produced + self.migrated + self.aged_in - self.aged_out - losses

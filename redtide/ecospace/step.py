@@ -2,16 +2,19 @@
 
 import numpy as np
 
-from redtide.arrays import Bools, Floats
+from redtide.arrays import Bools, Floats, Ints
 from redtide.ecospace import cohorts
 from redtide.ecospace.feeding import LEAST_BIOMASS, Conditions, Work, feed
-from redtide.ecospace.fishing import spread_effort
+from redtide.ecospace.fishing import Fleets, impose_fishing, spread_effort
 from redtide.ecospace.jit import compiled
 from redtide.ecospace.model import Model
+from redtide.ecospace.month import Month
 from redtide.ecospace.movement import move, movement_work
 from redtide.ecospace.state import Budget, State
+from redtide.errors import InputError
 
 LEAST_FORAGING = 1e-6
+MOST_FORCED_CATCH_RATE = 3.0  # per year, as in Ecosim
 
 
 class Simulation:
@@ -36,32 +39,32 @@ class Simulation:
         proportion_killed: Floats | None = None,
         foraging: Floats | None = None,
         exposed: Bools | None = None,
+        month: int | None = None,
     ) -> Budget:
         """Advance one month, and return its flows.
 
-        ``effort`` is relative to the balance, by fleet. ``proportion_killed`` (from 0 to below 1)
-        and ``foraging`` (up to 1, times habitat capacity) are by water cell, and act on the groups
-        that ``exposed`` marks: by default, the consumers.
+        ``effort`` multiplies the fleets' own. ``proportion_killed`` (from 0 to below 1) and
+        ``foraging`` (up to 1, times habitat capacity) are by water cell, and act on the groups that
+        ``exposed`` marks: by default, the consumers. ``month`` is as in `Model.month`.
         """
         model, state, area = self.model, self.state, self.model.area_km2
-        budget = Budget.empty(len(state.biomass))
-
+        given, budget = model.month(month), Budget.empty(len(state.biomass))
         if exposed is None:
             exposed = model.balance.qb > 0
 
-        capacity = model.seascape.capacity
+        capacity = given.capacity
         if foraging is not None:
             capacity = _disturb(capacity, foraging, exposed, self._capacity)
         if proportion_killed is not None:
-            spared = _kill(
-                proportion_killed, exposed, model.rates.detritus_fate, area, state.biomass, budget
+            self._kill(
+                given, proportion_killed[None], np.where(exposed, 0, -1), budget.killed, budget
             )
-            cohorts.thin(model.cohorts, state, spared)
-        relative = np.full(len(model.fleets.power), effort, dtype=float)
-        fishing = spread_effort(model.fleets, state.biomass, area, relative)
-        now = Conditions(
-            area, capacity, fishing, cohorts.abundance_per_biomass(model.cohorts, state)
-        )
+        if given.stress is not None:
+            rows = np.where(given.stress.any(axis=1), np.arange(len(exposed)), -1)
+            self._kill(given, given.stress, rows, budget.stressed, budget)
+        fleets, fishing = self._fish(given, effort)
+        per_biomass = cohorts.abundance_per_biomass(given.cohorts, state)
+        now = Conditions(area, capacity, given.production, fishing, per_biomass)
 
         years = 1 / (12 * model.steps_per_month)
         distance_km = model.dispersal_km_per_year * years
@@ -69,13 +72,41 @@ class Simulation:
         for left in reversed(range(model.steps_per_month)):
             last = left == 0
             survival *= feed(
-                model.rates, model.links, model.fleets, now, state, years, last,
-                self._work, budget,
-            )  # fmt: skip
+                given.rates, given.links, fleets, now, state, years, last, self._work, budget
+            )
             if last:
-                cohorts.advance(model.cohorts, state, survival, area, budget)
+                cohorts.advance(given.cohorts, state, survival, area, budget)
             move(model.faces, area, distance_km, capacity, state.biomass, self._movement_work)
         return budget
+
+    def require_finite(self, when: str) -> None:
+        if not np.isfinite(self.state.biomass).all():
+            raise InputError(
+                f"the food web {self.model.balance.web.name} has no finite solution {when}"
+            )
+
+    def _kill(
+        self, given: Month, proportion: Floats, rows: Ints, dead: Floats, budget: Budget
+    ) -> None:
+        fate, area = given.rates.detritus_fate, self.model.area_km2
+        spared = _remove(proportion, rows, fate, area, self.state.biomass, dead, budget.produced)
+        cohorts.thin(given.cohorts, self.state, spared)
+
+    def _fish(self, given: Month, effort: Floats | float) -> tuple[Fleets, Floats]:
+        """The fleets as they fish this month, and their effort by (fleet, cell)."""
+        biomass, area = self.state.biomass, self.model.area_km2
+        fishing = spread_effort(given.fleets, biomass, area, given.effort * effort)
+        if given.fishing_mortality is None and given.catch is None:
+            return given.fleets, fishing
+        rate = (
+            np.full(len(biomass), np.nan)
+            if given.fishing_mortality is None
+            else given.fishing_mortality
+        )
+        if given.catch is not None:
+            needed = np.minimum(given.catch * area.sum() / self.tonnes, MOST_FORCED_CATCH_RATE)
+            rate = np.where(np.isnan(needed), rate, needed)
+        return impose_fishing(given.fleets, fishing, biomass * area, rate * np.mean(effort))
 
 
 @compiled
@@ -88,26 +119,35 @@ def _disturb(habitat: Floats, foraging: Floats, exposed: Bools, capacity: Floats
 
 
 @compiled
-def _kill(
-    proportion: Floats, exposed: Bools, fate: Floats, area: Floats, biomass: Floats, budget: Budget
+def _remove(
+    proportion: Floats,
+    rows: Ints,
+    fate: Floats,
+    area: Floats,
+    biomass: Floats,
+    dead_t: Floats,
+    received_t: Floats,
 ) -> Floats:
-    """Move ``proportion`` of each cell to detritus, and return each group's share spared."""
+    """Move a proportion of each cell to detritus, and return each group's share spared.
+
+    ``rows`` gives each group its row of ``proportion``, or -1 for none.
+    """
     groups, cells = biomass.shape
     spared, dead = np.ones(groups), np.empty(cells)
     for g in range(groups):
-        if not exposed[g]:
+        if rows[g] < 0:
             continue
-        killed = left = 0.0
+        killed, left, local = 0.0, 0.0, proportion[rows[g]]
         for c in range(cells):
-            dead[c] = proportion[c] * biomass[g, c]
+            dead[c] = local[c] * biomass[g, c]
             biomass[g, c] = max(biomass[g, c] - dead[c], LEAST_BIOMASS)
             killed += area[c] * dead[c]
             left += area[c] * biomass[g, c]
-        budget.killed[g] = killed
+        dead_t[g] = killed
         spared[g] = left / (left + killed)
         for pool in range(groups):
             if fate[g, pool] > 0:
-                budget.produced[pool] += fate[g, pool] * killed
+                received_t[pool] += fate[g, pool] * killed
                 for c in range(cells):
                     biomass[pool, c] += fate[g, pool] * dead[c]
     return spared

@@ -308,3 +308,8 @@ class FoodWeb:
                 raise InputError(f"{self.name}: {place}: no group {name!r}{suggest(name, kind_of)}")
             cause = f"{place}: {name!r} must be {' or '.join(kinds)}"
             _require(not kinds or kind_of[name] in kinds, self.name, cause)
+
+
+def require_web(web: object) -> None:
+    if not isinstance(web, FoodWeb):
+        raise InputError(f"expected a food web from read_foodweb, not {type(web).__name__}")

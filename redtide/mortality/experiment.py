@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from redtide.arrays import Bools, Floats
+from redtide.arrays import Bools, Floats, Ints
 from redtide.ecospace.model import Model
 from redtide.ecospace.state import State
 from redtide.ecospace.step import Simulation
-from redtide.errors import InputError
 from redtide.mortality.response import MAX_PROPORTION_KILLED
 from redtide.mortality.scenarios import Scenario
 from redtide.mortality.stock import Stock
@@ -26,8 +25,10 @@ class Experiment:
     """(year, month, water cell)."""
     observed: Bools
     """By year: whether any of its months has a map."""
-    effort: Floats
-    """(year, fleet)."""
+    watched: Ints
+    """The groups that have reference series."""
+    lead_in: Floats
+    """(year, watched group): mean t/km2 in the model's years before the blooms."""
     max_proportion_killed: float = MAX_PROPORTION_KILLED
 
 
@@ -44,31 +45,46 @@ class Outcome(NamedTuple):
     """(year, stanza, water cell): the year's mean, in t/km2."""
     kill_map: Floats
     """(year, stanza, water cell): the year's sum, in t/km2."""
+    watched_biomass: Floats
+    """(year, watched group): mean t/km2 in all the model's years, from its start."""
 
 
 def prepare_experiment(
     model: Model,
     stock: Stock,
     cells_per_l: Floats,
-    effort: Floats,
     spin_up_years: int,
     max_proportion_killed: float = MAX_PROPORTION_KILLED,
 ) -> Experiment:
     """Run the spin-up and the years before the blooms, which no scenario changes.
 
     ``cells_per_l`` is (month, water cell) for whole years; NaN, for a month that was not observed,
-    kills nothing. ``effort`` is (year, fleet) from the model's first year to the blooms' last.
+    kills nothing. The blooms' years are the last of the model's. The spin-up repeats its first.
     """
     blooms = np.nan_to_num(cells_per_l).reshape(-1, 12, cells_per_l.shape[1])
     observed = np.isfinite(cells_per_l).reshape(len(blooms), -1).sum(axis=1) > 0
-    lead_in = len(effort) - len(blooms)
+    web = model.balance.web
+    observed_groups = {series.group for series in web.references}
+    watched = np.flatnonzero([name in observed_groups for name in web.names])
     simulation = Simulation(model)
-    for yearly in [effort[0]] * spin_up_years + list(effort[:lead_in]):
-        for _ in range(12):
-            simulation.step(yearly)
+    for month in range(12 * spin_up_years):
+        simulation.step(month=month % 12)
+    lead_in = np.zeros((len(model.years) - len(blooms), len(watched)))
+    for month in range(12 * len(lead_in)):
+        lead_in[month // 12] += _mean_density(simulation, watched) / 12
+        simulation.step(month=month)
+    simulation.require_finite("before the first bloom")
     return Experiment(
-        model, simulation.state, stock, blooms, observed, effort[lead_in:], max_proportion_killed
+        model, simulation.state, stock, blooms, observed, watched, lead_in, max_proportion_killed
     )
+
+
+def _mean_density(simulation: Simulation, rows: Ints) -> Floats | float:
+    if not len(rows):
+        return 0.0
+    area = simulation.model.area_km2
+    density: Floats = np.einsum("gc,c->g", simulation.state.biomass[rows], area) / area.sum()
+    return density
 
 
 def run_scenario(experiment: Experiment, scenario: Scenario) -> Outcome:
@@ -82,24 +98,25 @@ def run_scenario(experiment: Experiment, scenario: Scenario) -> Outcome:
 
     simulation = Simulation(model, experiment.state)
     density = np.empty((months, len(rows), cells))
-    for year, (blooms, effort) in enumerate(
-        zip(experiment.cells_per_l, experiment.effort, strict=True)
-    ):
+    watched = np.vstack([experiment.lead_in, np.zeros((years, len(experiment.watched)))])
+    for year, blooms in enumerate(experiment.cells_per_l):
+        model_year = len(experiment.lead_in) + year
         killed = np.zeros_like(blooms)
         if scenario.lethal:
             killed = np.minimum(scenario.lethal(blooms), experiment.max_proportion_killed)
         foraging = scenario.foraging(blooms) if scenario.foraging else [None] * months
         for month, quiet in enumerate(~blooms.any(axis=1)):
             simulation.state.biomass.take(rows, axis=0, out=density[month])
-            forcing = () if quiet else (killed[month], foraging[month], exposed)
-            killed_t[year, month] = simulation.step(effort, *forcing).killed[rows]
+            watched[model_year] += _mean_density(simulation, experiment.watched) / months
+            bloom = (None, None) if quiet else (killed[month], foraging[month])
+            budget = simulation.step(1.0, *bloom, exposed, 12 * model_year + month)
+            killed_t[year, month] = budget.killed[rows]
         tonnes = density * model.area_km2
         biomass_t[year] = tonnes.sum(axis=2)
         loss_t[year] = np.einsum("msc,mc->ms", tonnes, np.abs(np.log1p(-killed)))
         biomass_map[year] = density.mean(axis=0)
         kill_map[year] = np.einsum("msc,mc->sc", density, killed)
-    if not np.isfinite(simulation.state.biomass).all():
-        raise InputError(f"the food web {web.name} has no finite solution in run {scenario.run}")
+    simulation.require_finite(f"in run {scenario.run}")
     for deaths in loss_t, killed_t, kill_map:
         deaths[~experiment.observed] = np.nan
-    return Outcome(biomass_t, loss_t, killed_t, biomass_map, kill_map)
+    return Outcome(biomass_t, loss_t, killed_t, biomass_map, kill_map, watched)

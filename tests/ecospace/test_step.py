@@ -204,3 +204,22 @@ def test_switching_spares_the_scarcer_prey():
 
     # Prey a has a third of the attraction in place of a half, and b two thirds.
     assert (eaten(1.0)[:2] / eaten(0.0)[:2]) == pytest.approx([2 / 3, 4 / 3], rel=1e-3)
+
+
+@given(seeds)
+def test_a_stanza_s_recorded_deaths_match_its_fall_in_numbers(seed):
+    simulation = start(random_web(seed), shelf(seed), place=uniform_seascape)
+    simulation.state.biomass[4:9] *= 2
+    numbers, tonnes = simulation.state.numbers[0].copy(), simulation.tonnes[-3:]
+    budget = simulation.step(2.0)
+    ages = np.array([5, 17, 29])
+    rate = -np.log(simulation.state.numbers[0, ages + 1] / numbers[ages])
+    deaths = (budget.eaten + budget.caught + budget.other_deaths)[-3:]
+    # Deaths are of the month's mean biomass, which has moved a little from its start.
+    assert deaths == pytest.approx(rate * tonnes, rel=0.15)
+
+
+def test_a_stock_fished_to_nothing_stays_a_number():
+    run = simulate(random_web(1, fleets=9), 30, effort=1e5, steps_per_month=1)
+    assert (run.iloc[-1] > 0).all()
+    assert run.iloc[-1, -1] < 1e-20

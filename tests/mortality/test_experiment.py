@@ -10,7 +10,7 @@ from redtide.errors import InputError
 from redtide.foodweb.balance import balance
 from redtide.foodweb.read import read_foodweb
 from redtide.grid import Grid
-from redtide.mortality.effort import effort_by_year
+from redtide.mortality.effort import with_effort
 from redtide.mortality.experiment import prepare_experiment, run_scenario
 from redtide.mortality.measures import run_table
 from redtide.mortality.scenarios import SCENARIOS
@@ -21,11 +21,9 @@ CELLS = 6
 
 
 def outcome_of(run, blooms, species="red grouper"):
-    model = build_model(
-        balance(WEB), uniform_seascape(WEB, Grid(-85, 28, 1 / 6, 1 / 6, np.ones((1, CELLS))))
-    )
-    effort = effort_by_year(WEB, None, range(2000, 2002))
-    experiment = prepare_experiment(model, find_stock(WEB, species), blooms, effort, 1)
+    place = uniform_seascape(WEB, Grid(-85, 28, 1 / 6, 1 / 6, np.ones((1, CELLS))))
+    model = build_model(balance(WEB), place, years=range(2000, 2002))
+    experiment = prepare_experiment(model, find_stock(WEB, species), blooms, 1)
     outcome = run_scenario(experiment, SCENARIOS[run])
     return outcome, run_table(SCENARIOS[run], outcome, experiment.stock, 2001).set_index("age")
 
@@ -92,9 +90,11 @@ def test_runs_are_numbered_as_in_the_paper_s_table_3(run, scope, lethal, foragin
 
 def test_effort_is_matched_by_fleet_and_year(caplog):
     series = pd.DataFrame({WEB.fleets[1].name.upper(): [2.0, 3.0]}, index=[2001, 2002])
-    effort = effort_by_year(WEB, series, range(2000, 2004))
-    assert effort[:, 1].tolist() == [2, 2, 3, 3]
-    assert (np.delete(effort, 1, axis=1) == 1).all()
+    (effort,) = with_effort(WEB, series[::-1], range(2000, 2004)).forcings
+    assert (effort.target, effort.over(2000, 48)[::12].tolist()) == (
+        WEB.fleets[1].name,
+        [2, 2, 3, 3],
+    )
     assert "2000,2003" in caplog.text and WEB.fleets[0].name in caplog.text
     with pytest.raises(InputError, match="no fleet 'submarines'"):
-        effort_by_year(WEB, series.set_axis(["submarines"], axis=1), range(2000, 2004))
+        with_effort(WEB, series.set_axis(["submarines"], axis=1), range(2000, 2004))
