@@ -1,6 +1,7 @@
 """The commands, as a user runs them."""
 
 import io
+import json
 import subprocess
 import sys
 import zipfile
@@ -49,6 +50,14 @@ def test_the_workbook_has_a_sheet_for_every_table(demo):
     with pd.ExcelFile(demo / "tables" / "tables.xlsx") as book:
         sheets = set(book.sheet_names)
     assert sheets == {"Contents", "months", *(path.stem for path in demo.glob("tables/*.csv"))}
+
+
+def test_the_paper_carries_the_provenance_of_its_folder(demo):
+    record = json.loads((demo / "provenance.json").read_bytes())
+    page = (demo / "paper.html").read_text(encoding="utf-8")
+    facts = [*record["inputs"].values(), *record["last_data"].values()]
+    assert len(facts) >= 4
+    assert [fact for fact in facts if fact not in page] == []
 
 
 def test_the_demo_finds_its_blooms_in_their_years(demo):

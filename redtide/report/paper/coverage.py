@@ -29,6 +29,10 @@ SOURCES = {
     "viirs": "VIIRS",
     "hull": "the hull",
 }
+UNFLAGGED = (
+    " A year without a flag is not proved sound: zero counts that are missing from only some "
+    "places or months raise its maps and may go unnoticed."
+)
 
 
 def coverage(results: Results, provenance: Provenance) -> list[Block]:
@@ -56,9 +60,10 @@ def coverage(results: Results, provenance: Provenance) -> list[Block]:
         ]
         origin = f"When samples held cells, the footprint came from {listed(used)}."
         blocks.append(text(origin, _missed(results)))
+    caution = "" if facts.has_ready_maps(results) else UNFLAGGED
     return [
         *blocks,
-        text(Ref("table-coverage"), f" gives the coverage by year. {_flags(results)}"),
+        text(Ref("table-coverage"), f" gives the coverage by year. {_flags(results)}{caution}"),
         _table(results),
     ]
 
@@ -78,7 +83,7 @@ def _missed(results: Results) -> str:
     return (
         f" In those months, footprints miss {missed:,} of the {counted(high, 'site-month')} with "
         f"{number(HIGH_CELLS_PER_L)} cells/L or more ({percent(missed / high)}), sites in bays "
-        "included." + (" Water outside a footprint causes no mortality." if missed else "")
+        "included." + (" The surface is set to 0 at those sites." if missed else "")
     )
 
 
@@ -122,8 +127,10 @@ def _table(results: Results) -> Table:
         note = (
             "A site-month is one site's largest count of a month. High sites missed: the share of "
             f"those with {number(HIGH_CELLS_PER_L)} cells/L or more that lie outside the month's "
-            f"footprint. {NO_VALUE} Nothing to count."
+            "footprint."
         )
+        if missed.isna().any():
+            note += f" {NO_VALUE} Nothing to count."
     flags = [Cell("" if verdict == COMPLETE else verdict) for verdict in years["coverage"]]
     columns.append((Column("Flags", kind="text", width=6), flags))
     caption = "Data coverage by year, and the reasons for any flags."

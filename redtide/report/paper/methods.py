@@ -42,7 +42,7 @@ def methods(results: Results, figures: Sequence[Figure]) -> list[Block]:
         tables.scenario_table(results),
         Heading("Measures of mortality", 2),
         *_measures(results),
-        *figure_range(figures, "the model's inputs"),
+        *figure_range(figures, "the stock and its responses as the model has them"),
         *figures,
     ]
 

@@ -145,8 +145,9 @@ def scenario_table(results: Results) -> Table:
         title = "Lethal and foraging" if foraging else "Lethal only"
         columns.append((Column(title, exposed[scope], width=2.25), cells))
     first = Column("Sensitivity", kind="text", width=1.75), [Cell(s) for s in SENSITIVITIES]
+    count = "all" if len(made) == LAST_RUN else len(made)
     caption = (
-        f"Run numbers of the {LAST_RUN} scenarios, of which this assessment made {len(made)}. "
+        f"Run numbers of the {LAST_RUN} scenarios, of which this assessment made {count}. "
         "The concentration c is the midpoint of the lethal curve."
     )
     return Table("table-scenarios", caption, panels(first, [], columns))

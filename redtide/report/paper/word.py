@@ -3,6 +3,7 @@
 import io
 import zipfile
 from collections.abc import Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import assert_never
 
@@ -51,12 +52,14 @@ def write_docx(document: Document, path: Path) -> None:
     word = docx.Document()
     apply_styles(word)
     _front_matter(word, document)
-    for block in document.blocks:
+    for block, following in zip_longest(document.blocks, document.blocks[1:]):
         match block:
             case Heading():
                 word.add_heading(printable(block.text), block.level)
             case Paragraph():
-                _paragraph(word, block, STYLES[block.style], document)
+                paragraph = _paragraph(word, block, STYLES[block.style], document)
+                introduces = not isinstance(following, Heading | Paragraph)
+                paragraph.paragraph_format.keep_with_next = introduces or None
             case Bullets():
                 for item in block.items:
                     _paragraph(word, item, "List Bullet", document)
@@ -102,7 +105,7 @@ def _bookmark(label: str) -> str:
     return "_Ref" + label.replace(" ", "")
 
 
-def _paragraph(word: Word, block: Paragraph, style: str, document: Document) -> None:
+def _paragraph(word: Word, block: Paragraph, style: str, document: Document) -> WordParagraph:
     paragraph = word.add_paragraph(style=style)
     for span in block.spans:
         if isinstance(span, Ref):
@@ -112,6 +115,7 @@ def _paragraph(word: Word, block: Paragraph, style: str, document: Document) -> 
             paragraph.add_run(printable(span.text), "Emphasis")
         else:
             paragraph.add_run(printable(span))
+    return paragraph
 
 
 def _caption(word: Word, block: Table | Figure, document: Document) -> WordParagraph:
