@@ -1,6 +1,7 @@
 """The functions that join the packages together for notebooks and scripts."""
 
 from collections.abc import Mapping, Sequence
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +16,13 @@ from redtide.ecospace.habitat import seascape
 from redtide.ecospace.model import build_model
 from redtide.errors import InputError
 from redtide.foodweb.balance import balance as solve_balance
-from redtide.foodweb.web import FoodWeb
+from redtide.foodweb.placing import place_on
+from redtide.foodweb.web import FoodWeb, require_web
 from redtide.grid import Grid
 from redtide.inputs import layers, samples, satellite
-from redtide.mortality.effort import effort_by_year
+from redtide.inputs.dates import DateOrder
+from redtide.inputs.values import DecimalMark
+from redtide.mortality.effort import with_effort
 from redtide.mortality.experiment import prepare_experiment, run_scenario
 from redtide.mortality.measures import run_table
 from redtide.mortality.scenarios import SCENARIOS
@@ -50,15 +54,21 @@ def run(
     return folder
 
 
-def read_samples(*files: str | Path) -> pd.DataFrame:
-    """``date, lat, lon, cells_per_l`` from sample files. Rows set aside are logged."""
-    return samples.read_samples([Path(file) for file in files]).table
+def read_samples(
+    *files: str | Path,
+    date_order: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
+) -> pd.DataFrame:
+    """``date, lat, lon, cells_per_l`` from sample files. Rows set aside are logged.
+
+    ``date_order`` and ``decimal`` settle files that could be read in two ways.
+    """
+    return samples.read_samples(_paths(files), date_order=date_order, decimal=decimal).table
 
 
 def read_nflh(*files: str | Path, units: str | None = None) -> dict[pd.Period, xr.DataArray]:
     """Each month's nFLH over the West Florida Shelf, in mW cm-2 um-1 sr-1."""
-    paths = [Path(file) for file in files]
-    return satellite.read_nflh(paths, PAPER_METHOD.region.bounds, units=units)
+    return satellite.read_nflh(_paths(files), PAPER_METHOD.region.bounds, units=units)
 
 
 def read_grid(depth: str | Path | None = None) -> Grid:
@@ -68,6 +78,7 @@ def read_grid(depth: str | Path | None = None) -> Grid:
 
 def balance(web: FoodWeb) -> pd.DataFrame:
     """``group, biomass, pb, qb, ee, trophic_level``, with biomass in t/km2 and rates per year."""
+    require_web(web)
     return solve_balance(web).table()
 
 
@@ -98,7 +109,7 @@ def run_scenarios(
     maps: xr.DataArray,
     species: str,
     *,
-    runs: str = "1-160",
+    runs: str | int | Sequence[int] = "1-160",
     start_year: int = DEFAULTS.start_year,
     rugosity: np.ndarray | None = None,
     effort: pd.DataFrame | None = None,
@@ -109,18 +120,38 @@ def run_scenarios(
     without it the built-in layer is used. ``effort`` is indexed by year, with a column per fleet.
     A month with no map kills nothing, and a year with none has NaN for its mortality.
     """
+    require_web(web)
+    if not isinstance(maps, xr.DataArray) or set(maps.dims) != {"time", "lat", "lon"}:
+        raise InputError("maps must be a DataArray with the dimensions time, lat and lon")
     years = range(maps.indexes["time"].year.min(), maps.indexes["time"].year.max() + 1)
     blooms = _on_water(on_months(maps, months_of(years[0], years[-1])), grid)
     if start_year > years[0]:
         raise InputError(f"start_year {start_year} is after the first map, in {years[0]}")
-    roughness = layers.read_rugosity(None, grid) if rugosity is None else rugosity[grid.water]
-    model = build_model(solve_balance(web), seascape(web, grid, roughness))
-    stock = find_stock(web, species)
-    yearly = effort_by_year(web, effort, range(start_year, years.stop))
-    experiment = prepare_experiment(model, stock, blooms, yearly, DEFAULTS.spin_up_years)
+    web, model_years = place_on(web, grid), range(start_year, years.stop)
+    if effort is not None:
+        web = with_effort(web, effort, model_years)
+    stock, place = find_stock(web, species), seascape(web, grid, _roughness(rugosity, grid))
+    model = build_model(solve_balance(web), place, years=model_years)
+    experiment = prepare_experiment(model, stock, blooms, DEFAULTS.spin_up_years)
     scenarios = [SCENARIOS[number] for number in [0, *parse_runs(runs)]]
     tables = [run_table(s, run_scenario(experiment, s), stock, years[0]) for s in scenarios]
     return pd.concat(tables, ignore_index=True)
+
+
+def _paths(files: Sequence[str | Path]) -> list[Path]:
+    if not all(isinstance(file, str | PathLike) for file in files):
+        raise InputError("give each file as an argument of its own, as in read_samples(*files)")
+    return [Path(file) for file in files]
+
+
+def _roughness(rugosity: np.ndarray | None, grid: Grid) -> np.ndarray | None:
+    if rugosity is None:
+        return layers.read_rugosity(None, grid)
+    if np.shape(rugosity) != grid.shape or not np.isfinite(np.asarray(rugosity)[grid.water]).all():
+        raise InputError(
+            f"rugosity must have the shape {grid.shape}, and a value in every water cell"
+        )
+    return np.asarray(rugosity, dtype=float)[grid.water]
 
 
 def _on_water(maps: xr.DataArray, grid: Grid) -> np.ndarray:

@@ -1,5 +1,6 @@
 """What marks the files that redtide stores."""
 
+import re
 from pathlib import Path
 
 from redtide.errors import InputError
@@ -14,3 +15,13 @@ def require_known_format(version: object, path: Path) -> None:
             f"{path}: its format version is {version!r}, and this redtide knows only "
             f"{FORMAT_VERSION}. Upgrade redtide"
         )
+
+
+def is_marked_synthetic(path: Path) -> bool:
+    """Whether a file bears one of the marks that redtide puts on what synthetic inputs give."""
+    with path.open("rb") as file:
+        head = file.read(1 << 16)
+    in_column = re.match(rb"[^\n]*,inputs\r?\n[^\n]*,synthetic\r?\n", head)
+    return (
+        bool(in_column) or SYNTHETIC_NOTICE.encode() in head or path.name.startswith("synthetic_")
+    )

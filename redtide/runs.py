@@ -9,14 +9,15 @@ from redtide.errors import InputError
 LAST_RUN = 160
 
 
-def parse_runs(text: str) -> list[int]:
+def parse_runs(given: object) -> list[int]:
     """The runs that ranges and lists name, in order, without the control (run 0).
 
     >>> parse_runs("120, 81-83")
     [81, 82, 83, 120]
     """
     runs: set[int] = set()
-    for part in text.split(","):
+    parts = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    for part in ",".join(map(str, parts)).split(","):
         match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:[-\N{EN DASH}]\s*([0-9]{1,9})\s*)?", part)
         if not match:
             raise InputError(f'{part.strip()!r} is not a run or a range, as in "81-100,120"')

@@ -198,7 +198,9 @@ so the two may not be on one scale; the files do not settle it.
 
 The effect of the foraging response, by its inflection point: the change in the mean of four runs
 from that of runs 81-84, which have the same lethal curves. It drives fish out of blooms, and it
-also cuts their feeding and their prey.
+also cuts their feeding and their prey. It matters less here than in the archive. At 54 km a year,
+under a tenth of a cell's groupers cross any one side in a month, and they move only after that
+month's kill; Ecospace instead lays the whole stanza out again each month.
 
 {table(avoidance.reset_index(names="figure"), "+.1%")}
 """

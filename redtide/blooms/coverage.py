@@ -6,36 +6,50 @@ UNKNOWN_STATUSES = ("not_observed", "no_footprint")
 COMPLETE = "complete"
 # In Florida's complete records even the great bloom of 2005 left 40% of site-months at zero.
 LEAST_ZERO_SHARE = 0.25
+LEAST_SITES = 5
+LEAST_SHARE_OF_USUAL_SITES = 0.25
+THIN_MONTHS_TO_FLAG = 3
+UNMAPPED_HIGH_SITES = 3
+MOST_FILLED_SHARE = 0.1
 
 
 def year_coverage(months: pd.DataFrame) -> pd.DataFrame:
     """By year, from the table of months: what was observed, and a verdict in ``coverage``."""
-    status = months["status"]
+    status, sites = months["status"], months["sites"].astype(int)
+    usual = sites[sites > 0].median() if sites.any() else 0
+    zeroed = status.isin(["empty_footprint", "too_few_sites"])
     counts = pd.DataFrame(
         {
             "year": months["month"].str[:4].astype(int),
             "months_observed": ~status.isin(UNKNOWN_STATUSES),
             "months_fit_failed": status == "fit_failed",
             "months_empty_footprint": status == "empty_footprint",
-            "site_months": months["sites"],
-            "zeros": months["sites"] - months["positive_sites"],
+            "months_bloom_unmapped": zeroed & (months["high_sites"] >= UNMAPPED_HIGH_SITES),
+            "months_thin": (sites > 0)
+            & (sites < max(LEAST_SITES, LEAST_SHARE_OF_USUAL_SITES * usual)),
+            "months_filled": months["filled_share"].astype(float) > MOST_FILLED_SHARE,
+            "site_months": sites,
+            "zeros": sites - months["positive_sites"],
         }
     )
     years = counts.astype(int).groupby("year").sum()
     years["zero_share"] = years.pop("zeros") / years["site_months"].where(years["site_months"] > 0)
-    years["coverage"] = [
-        _verdict(year.months_observed, year.months_fit_failed, year.zero_share)
-        for year in years.itertuples()
-    ]
+    years["coverage"] = years.apply(_verdict, axis=1)
     return years
 
 
-def _verdict(observed: int, fit_failed: int, zero_share: float) -> str:
+def _verdict(year: pd.Series) -> str:
     flags = []
-    if observed < 12:
-        flags.append(f"{12 - observed} of 12 months not observed")
-    if zero_share < LEAST_ZERO_SHARE:
-        flags.append(f"few zero counts ({zero_share:.0%} of site-months)")
-    if fit_failed:
-        flags.append(f"no variogram in {fit_failed} of 12 months")
+    if year["months_observed"] < 12:
+        flags.append(f"{12 - year['months_observed']:.0f} of 12 months not observed")
+    if year["zero_share"] < LEAST_ZERO_SHARE:
+        flags.append(f"few zero counts ({year['zero_share']:.0%} of site-months)")
+    for column, least, fault in (
+        ("months_thin", THIN_MONTHS_TO_FLAG, "few samples"),
+        ("months_bloom_unmapped", 1, "a sampled bloom is not on the map"),
+        ("months_fit_failed", 1, "no variogram"),
+        ("months_filled", 1, "wide gaps in the map filled"),
+    ):
+        if year[column] >= least:
+            flags.append(f"{fault} in {year[column]:.0f} of 12 months")
     return "; ".join(flags) or COMPLETE

@@ -42,3 +42,4 @@ class MonthRecord:
     no_satellite_share: float | None = None
     high_sites: int = 0
     high_sites_missed_share: float | None = None
+    filled_share: float | None = None

@@ -10,6 +10,7 @@ import xarray as xr
 
 from redtide.arrays import Floats
 from redtide.blooms.record import MonthRecord
+from redtide.errors import InputError
 from redtide.grid import Grid
 
 Images = Mapping[pd.Period, xr.DataArray]
@@ -23,6 +24,8 @@ class MonthInputs(NamedTuple):
 
 
 def months_of(first_year: int, last_year: int) -> pd.PeriodIndex:
+    if last_year < first_year:
+        raise InputError(f"last_year {last_year} is before first_year {first_year}")
     return pd.period_range(f"{first_year}-01", f"{last_year}-12", freq="M", name="month")
 
 
@@ -49,6 +52,8 @@ def stack_maps(months: pd.PeriodIndex, maps: Iterable[Floats], grid: Grid) -> xr
 def on_months(maps: xr.DataArray, months: pd.PeriodIndex) -> xr.DataArray:
     """``maps`` for exactly these months, by date. A month without a map is NaN."""
     dated = maps.assign_coords(time=maps.indexes["time"].to_period("M").to_timestamp())
+    if not dated.indexes["time"].is_unique:
+        raise InputError("maps: a month has more than one map")
     return dated.reindex(time=months.to_timestamp().to_numpy())
 
 
@@ -62,9 +67,10 @@ def month_table(months: pd.PeriodIndex, records: Iterable[MonthRecord]) -> pd.Da
 
 def ready_made_records(maps: xr.DataArray) -> list[MonthRecord]:
     peaks = np.fmax.reduce(maps.to_numpy(), axis=(1, 2))
+    shares = maps.coords.get("filled_share", np.zeros(len(peaks)))
     return [
         MonthRecord("not_observed")
         if np.isnan(peak)
-        else MonthRecord("ready_made", max_cells_per_l=float(peak))
-        for peak in peaks
+        else MonthRecord("ready_made", max_cells_per_l=float(peak), filled_share=float(filled))
+        for peak, filled in zip(peaks, shares, strict=True)
     ]

@@ -59,7 +59,7 @@ def read_grid(depth: Path | None = None, exclusion: Path | None = None) -> Grid:
         raise InputError(f"{path}: the grid has no water: every cell is 0, land or no-data")
     dlon, dlat = (lon[-1] - lon[0]) / (lon.size - 1), (lat[0] - lat[-1]) / (lat.size - 1)
     grid = Grid(float(lon[0]), float(lat[0]), float(dlon), float(dlat), depth_m[0])
-    return grid if exclusion is None else _exclude(exclusion, grid)
+    return grid if exclusion is None else exclude_cells(exclusion, grid)
 
 
 def _read_layer(path: Path, request: Request) -> Raster:
@@ -112,7 +112,7 @@ def _is_elevation(raster: Raster) -> bool:
     return elevation
 
 
-def _exclude(path: Path, grid: Grid) -> Grid:
+def exclude_cells(path: Path, grid: Grid) -> Grid:
     raster = _read_layer(path, Request(grid_bounds(grid), ("exclusion", "excluded", "mask")))
     flags = np.nan_to_num(raster.values[0])
     if (other := flags[(flags != 0) & (flags != 1)]).size:

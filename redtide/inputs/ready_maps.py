@@ -33,7 +33,8 @@ def read_maps(path: Path, grid: Grid) -> xr.DataArray:
     """``cells_per_l(time, lat, lon)`` on the grid, from one file or a folder of dated files.
 
     Times are the first days of the months, in order, and land is NaN. A month that has no map, or
-    no value on any water cell, is left out.
+    no value on any water cell, is left out. ``filled_share`` is the share of water cells that took
+    the nearest value.
     """
     edges = grid_edges(grid)
     maps: dict[str, Floats] = {}
@@ -59,13 +60,15 @@ def read_maps(path: Path, grid: Grid) -> xr.DataArray:
         raise InputError(f"{path}: no map has a value on any water cell of the grid")
     if empty:
         log.warning("%s: maps with no value are left out: %s", path, ", ".join(empty))
-    values = fill_water(np.stack([maps[month] for month in months]), grid, path)
+    layers = np.stack([maps[month] for month in months])
+    values = fill_water(layers, grid, path)
     return xr.DataArray(
         grid.to_map(values),
         coords={
             "time": pd.to_datetime(months, format="%Y-%m").as_unit("ns"),
             "lat": grid.lat,
             "lon": grid.lon,
+            "filled_share": ("time", np.isnan(layers[:, grid.water]).mean(axis=1)),
         },
         dims=("time", "lat", "lon"),
         name="cells_per_l",

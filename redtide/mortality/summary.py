@@ -1,10 +1,11 @@
 """The ensemble's tables, from the table of runs."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, get_args
 
 import pandas as pd
 
+from redtide.errors import InputError
 from redtide.mortality.stock import ALL_AGES
 
 Measure = Literal["mortality", "realised"]
@@ -17,6 +18,10 @@ def age_column(age: str) -> str:
 
 def summarise(runs: pd.DataFrame, measure: Measure = "mortality") -> pd.DataFrame:
     """``year, age, mean, sd, cv, q05, q50, q95`` over the runs, leaving out the control."""
+    if measure not in get_args(Measure):
+        raise InputError(
+            f"the measure must be 'mortality' (the index) or 'realised', not {measure!r}"
+        )
     values = runs[runs["run"] != 0].groupby(["year", "age"], sort=False)[measure]
     table = pd.DataFrame({"mean": values.mean(), "sd": values.std()})
     table["cv"] = table["sd"] / table["mean"].where(table["mean"] > 0)
@@ -38,6 +43,8 @@ def selectivity_table(mortality: pd.DataFrame, years: Sequence[int]) -> pd.DataF
     >>> selectivity_table(table, [2005])[2005].to_dict()
     {'0': 1.0, '1+': 0.25}
     """
+    if absent := [year for year in years if year not in mortality.index]:
+        raise InputError(f"the mortality table has no year {absent[0]!r}")
     ages = {
         column: column.removeprefix("age-") for column in mortality if column.startswith("age-")
     }

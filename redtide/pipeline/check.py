@@ -27,11 +27,14 @@ def check_sources(pipeline: Pipeline, sources: Sources) -> Findings:
         "food web %s: %d groups and %d fleets, balanced; assessing %s",
         web.name, len(web.groups), len(web.fleets), stock.name,
     )  # fmt: skip
-    years, _ = sources.effort.shape
     log.info(
         "model: %d water cells, %d years from %d",
-        sources.seascape.grid.n_water, years, settings.model.start_year,
+        sources.seascape.grid.n_water, len(sources.model_years), settings.model.start_year,
     )  # fmt: skip
+    if outside := set(settings.assessment.selectivity_years) - set(settings.assessment.years):
+        log.warning(
+            "selectivity years outside the assessment are left out: %s", format_ranges(outside)
+        )
     if not settings.inputs.maps:
         return _check_samples(pipeline, sources)
     if settings.inputs.samples or settings.inputs.nflh or settings.inputs.viirs:

@@ -12,7 +12,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from redtide.errors import InputError
-from redtide.formats import FORMAT_VERSION, require_known_format
+from redtide.formats import FORMAT_VERSION, is_marked_synthetic, require_known_format
 from redtide.names import suggest
 from redtide.pipeline.settings import Settings
 from redtide.storage import write_atomically
@@ -40,6 +40,8 @@ class Pipeline:
         value = self.settings.flat(key)[key]
         if not value or (key, value) == ("model.foodweb", BUILT_IN_FOODWEB):
             return []
+        if key == "model.time_series" and not value.lower().endswith(".csv"):
+            return []  # it names a data set inside the model
         patterns = value if isinstance(value, list) else [value]
         found = [path for pattern in patterns for path in self._matches(key, pattern)]
         if isinstance(value, str) and len(found) > 1:
@@ -52,14 +54,31 @@ class Pipeline:
     def files(self, keys: Iterable[str]) -> list[Path]:
         """Every file that is read for these settings: sidecars and the files in folders too."""
         found: list[Path] = []
-        for path in (path for key in keys for path in self.paths(key)):
-            if path.is_dir():
+        for key, path in ((key, path) for key in keys for path in self.paths(key)):
+            if key == "model.foodweb" and path.is_dir():
+                from redtide.foodweb.read import model_files
+
+                found += model_files(path)
+            elif key == "model.map_series":
+                from redtide.foodweb.ewe.datasets import series_files
+
+                found += [path, *series_files(path)]
+            elif path.is_dir():
                 found += sorted(path.iterdir())
             else:
                 sidecars = SIDECARS.get(path.suffix.lower(), ())
                 spellings = [*sidecars, *map(str.upper, sidecars)]
                 found += [path, *(path.with_name(path.stem + ending) for ending in spellings)]
         return [path for path in dict.fromkeys(found) if path.is_file()]
+
+    def labelled(self) -> "Pipeline":
+        """With ``inputs.synthetic`` set, if a file of blooms carries redtide's own mark of that."""
+        inputs = self.settings.inputs
+        files = self.files(["inputs.maps"] if inputs.maps else ["inputs.samples", "inputs.nflh"])
+        if inputs.synthetic or not any(map(is_marked_synthetic, files)):
+            return self
+        update = {"inputs": inputs.model_copy(update={"synthetic": True})}
+        return Pipeline(self.path, self.settings.model_copy(update=update))
 
     def label(self, path: Path) -> str:
         """A path as the pipeline file gives it."""

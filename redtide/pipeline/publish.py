@@ -7,18 +7,20 @@ put there: one with any other content is the user's, and is never overwritten or
 
 import logging
 import shutil
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from itertools import count
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
+from redtide.errors import InputError
 from redtide.formats import FORMAT_VERSION, require_known_format
 from redtide.storage import file_digest, json_bytes, read_record, write_atomically, write_durably
 
 log = logging.getLogger(__name__)
 
 STORE = ".redtide"
+OUTPUT_FOLDERS = ("maps", "tables", "figures", "ss3")
 PROVENANCE = "provenance.json"
 
 
@@ -27,8 +29,16 @@ class Output(NamedTuple):
     digest: str
 
 
-def require_usable(out: Path) -> None:
-    """Refuse a folder that a later release wrote."""
+def require_usable(out: Path, inputs: Iterable[Path]) -> None:
+    """Refuse a folder that a later release wrote, or in which a run would replace its own inputs."""
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out}: the output folder is a file")
+    taken = {(out / name).resolve() for name in (STORE, *OUTPUT_FOLDERS)}
+    for path in dict.fromkeys(inputs):
+        if taken.intersection(path.resolve().parents):
+            raise InputError(
+                f"{path}: this input lies among the outputs in {out}; use another --out"
+            )
     for path in _ledger_path(out), out / PROVENANCE:
         record = read_record(path)
         if record.get("program") == "redtide":

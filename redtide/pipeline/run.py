@@ -40,7 +40,7 @@ def run_pipeline(
     progress: "Progress | None" = None,
 ) -> list[str]:
     """Build whatever is out of date into ``out``, and return the names of the tasks that ran."""
-    tasks = plan_tasks(pipeline)
+    pipeline, tasks = _plan(pipeline, out)
     asked = _up_to(tasks, until)
     workers = Workers(jobs, scheduler)
     ran = []
@@ -64,18 +64,28 @@ def preview_pipeline(
     pipeline: Pipeline, out: Path, *, until: Stage = "report", force: bool = False
 ) -> dict[str, str]:
     """What a run would do, as reasons by task. Nothing is written."""
-    tasks = plan_tasks(pipeline)
+    pipeline, tasks = _plan(pipeline, out)
     asked = _up_to(tasks, until)
-    require_usable(out)
     graph = _graph(out, tasks)
     reasons = {task.name: ["--force"] for task in asked} if force else _outdated(graph, asked)
-    if "maps" in reasons:
+    if reasons:
+        from redtide.pipeline.check import check_sources
         from redtide.pipeline.steps.maps import preview
 
-        reasons["maps"].append(preview(_context(pipeline, graph, out, Workers(), None, force)))
+        context = _context(pipeline, graph, out, Workers(), None, force)
+        check_sources(pipeline, context.sources)
+        if "maps" in reasons:
+            reasons["maps"].append(preview(context))
     if not reasons and (altered := differing(out, _outputs(graph, asked))):
         reasons["restore"] = [f"{name} is missing or was changed" for name in altered]
     return {name: "; ".join(filter(None, why)) for name, why in reasons.items()}
+
+
+def _plan(pipeline: Pipeline, out: Path) -> tuple[Pipeline, list[Task]]:
+    pipeline = pipeline.labelled()
+    tasks = plan_tasks(pipeline)
+    require_usable(out, (path for task in tasks for path in task.files.values()))
+    return pipeline, tasks
 
 
 def _up_to(tasks: list[Task], until: Stage) -> list[Task]:
@@ -152,9 +162,6 @@ def _publish(pipeline: Pipeline, graph: Graph, out: Path, tasks: Sequence[Task])
 @contextmanager
 def _locked(out: Path) -> Iterator[None]:
     """The operating system frees the lock when its holder dies, however that happens."""
-    if out.exists() and not out.is_dir():
-        raise InputError(f"{out}: the output folder is a file")
-    require_usable(out)
     (out / STORE).mkdir(parents=True, exist_ok=True)
     try:
         lock = FileLock(out / STORE / "lock").acquire(timeout=0)

@@ -17,8 +17,7 @@ def _listed(value: object) -> object:
 
 
 def _runs(value: object) -> str:
-    parts = value if isinstance(value, list) else [value]
-    return format_ranges(parse_runs(",".join(map(str, parts))))
+    return format_ranges(parse_runs(value))
 
 
 def _diagnostics(value: object) -> bool | list[str]:
@@ -141,6 +140,11 @@ class Model(Section):
     steps_per_month: Annotated[int, Field(ge=1, le=100, strict=True)] = 1
     habitat_maps: File | None = None
     effort: File | None = None
+    ecosim_scenario: str | None = None
+    ecospace_scenario: str | None = None
+    time_series: File | None = None
+    map_series: File | None = None
+    own_map: bool = False
 
 
 class Ensemble(Section):
@@ -213,6 +217,8 @@ class Settings(Section):
                 f"model.start_year {self.model.start_year} is after assessment.first_year "
                 f"{self.assessment.first_year}"
             )
+        if self.model.own_map and self.inputs.depth:
+            raise ValueError("model.own_map and inputs.depth both define the grid; keep one")
         return self
 
     def flat(self, *prefixes: str) -> dict[str, Any]:

@@ -16,14 +16,16 @@ from redtide.blooms.sites import month_sites, site_maxima
 from redtide.ecospace.habitat import Seascape, seascape
 from redtide.errors import InputError
 from redtide.foodweb.balance import Balance, balance
+from redtide.foodweb.placing import place_on, without_preferences
 from redtide.foodweb.read import BUILT_IN, read_foodweb
+from redtide.foodweb.web import FoodWeb
 from redtide.grid import Grid
 from redtide.inputs.effort import read_effort
-from redtide.inputs.layers import read_grid, read_habitat_maps, read_rugosity
+from redtide.inputs.layers import exclude_cells, read_grid, read_habitat_maps, read_rugosity
 from redtide.inputs.ready_maps import read_maps
 from redtide.inputs.samples import Samples, read_samples
 from redtide.inputs.satellite import read_nflh, read_viirs
-from redtide.mortality.effort import effort_by_year
+from redtide.mortality.effort import with_effort
 from redtide.mortality.stock import Stock, find_stock
 from redtide.names import find
 from redtide.pipeline.config import Pipeline
@@ -37,12 +39,17 @@ class Sources:
         self._settings = pipeline.settings
         self._region = pipeline.settings.maps.method.region
         assessment = pipeline.settings.assessment
+        self.model_years = range(pipeline.settings.model.start_year, assessment.last_year + 1)
         self.months = months_of(assessment.first_year, assessment.last_year)
 
     @cached_property
     def grid(self) -> Grid:
-        depth = self._pipeline.one_path("inputs.depth")
-        grid = read_grid(depth, self._pipeline.one_path("inputs.exclusion"))
+        depth, exclusion = map(self._pipeline.one_path, ("inputs.depth", "inputs.exclusion"))
+        grid = (
+            self._own_grid(exclusion)
+            if self._settings.model.own_map
+            else read_grid(depth, exclusion)
+        )
         lon, lat = np.meshgrid(grid.lon, grid.lat)
         excluded = grid.water & self._region.excludes(lon, lat)
         with self._blame("maps.exclude"):
@@ -115,7 +122,16 @@ class Sources:
 
     @cached_property
     def balance(self) -> Balance:
-        return balance(read_foodweb(self._pipeline.one_path("model.foodweb") or BUILT_IN))
+        """Of the food web as it is run: on the grid, and with the user's effort."""
+        web, start_year = place_on(self._web, self.grid), self._settings.model.start_year
+        if web.first_year not in (None, start_year):
+            message = "%s is a balance for %d, but model.start_year is %d"
+            log.warning(message, web.name, web.first_year, start_year)
+        if path := self._pipeline.one_path("model.effort"):
+            series = read_effort(path)
+            with self._blame("model.effort"):
+                web = with_effort(web, series, self.model_years)
+        return balance(web)
 
     @cached_property
     def stock(self) -> Stock:
@@ -131,17 +147,33 @@ class Sources:
         layer = self._pipeline.one_path("inputs.rugosity")
         wanted = any(group.rugosity and group.name not in maps for group in web.groups)
         rugosity = read_rugosity(layer, grid) if wanted or layer else None
-        with self._blame("model.habitat_maps"):
+        # The built-in web leaves its plankton and wide-ranging fish everywhere on purpose.
+        if web.name != BUILT_IN and (anywhere := without_preferences(web, maps)):
+            log.warning(
+                "%s: %d groups have no habitat preferences here, and so are spread evenly. Give "
+                "them model.habitat_maps, or curves in habitat.csv: %s",
+                web.name, len(anywhere), ", ".join(anywhere),
+            )  # fmt: skip
+        with self._blame("model.habitat_maps" if path else "model.foodweb"):
             return seascape(web, grid, rugosity, maps)
 
     @cached_property
-    def effort(self) -> Floats:
-        """(year, fleet), from the model's start to the assessment's last year."""
-        path, web = self._pipeline.one_path("model.effort"), self.balance.web
-        series = read_effort(path) if path else None
-        years = range(self._settings.model.start_year, self._settings.assessment.last_year + 1)
-        with self._blame("model.effort"):
-            return effort_by_year(web, series, years)
+    def _web(self) -> FoodWeb:
+        model, path_of = self._settings.model, self._pipeline.one_path
+        return read_foodweb(
+            path_of("model.foodweb") or BUILT_IN,
+            ecosim_scenario=model.ecosim_scenario,
+            ecospace_scenario=model.ecospace_scenario,
+            time_series=path_of("model.time_series") or model.time_series,
+            map_series=path_of("model.map_series"),
+        )
+
+    def _own_grid(self, exclusion: Path | None) -> Grid:
+        basemap = self._web.basemap
+        if basemap is None or not basemap.georeferenced:
+            cause = "no map" if basemap is None else "a map with no position on Earth"
+            raise InputError(f"{self._pipeline.path}: model.own_map: {self._web.name} has {cause}")
+        return basemap.grid if exclusion is None else exclude_cells(exclusion, basemap.grid)
 
     def _habitat_maps(self, path: Path) -> dict[str, Floats]:
         maps, unknown = {}, []

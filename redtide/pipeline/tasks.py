@@ -10,7 +10,8 @@ STAGES: tuple[Stage, ...] = get_args(Stage)
 
 GRID_FILES = ("inputs.depth", "inputs.exclusion")
 SAMPLE_FILES = ("inputs.samples", "inputs.nflh", "inputs.viirs")
-MODEL_FILES = ("inputs.rugosity", "model.foodweb", "model.habitat_maps", "model.effort")
+WEB_FILES = ("model.foodweb", "model.time_series", "model.map_series", "model.effort")
+MODEL_FILES = (*WEB_FILES, "inputs.rugosity", "model.habitat_maps")
 YEARS = ("assessment.first_year", "assessment.last_year")
 READING = ("inputs.nflh_units", "inputs.date_order", "inputs.decimal", "inputs.synthetic")
 MODEL_SETTINGS = ("model", "inputs.rugosity", "assessment.species", *GRID_FILES, *YEARS)
@@ -21,6 +22,7 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
     """Raises ``InputError`` if a file is missing, whichever stage needs it."""
     settings = pipeline.settings
     bloom_files = ("inputs.maps",) if settings.inputs.maps else SAMPLE_FILES
+    grid_files = (*GRID_FILES, "model.foodweb") if settings.model.own_map else GRID_FILES
 
     def task(
         name: str,
@@ -40,9 +42,14 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
             "inputs",
             "maps",
             files=(*bloom_files, *GRID_FILES, *MODEL_FILES),
-            keys=("inputs", "maps", *MODEL_SETTINGS),
+            keys=("inputs", "maps", "assessment.selectivity_years", *MODEL_SETTINGS),
         ),
-        task("maps", "maps", files=(*bloom_files, *GRID_FILES), keys=("maps", *READING, *YEARS)),
+        task(
+            "maps",
+            "maps",
+            files=(*bloom_files, *grid_files),
+            keys=("maps", "model.own_map", "model.ecospace_scenario", *READING, *YEARS),
+        ),
         task(
             "ensemble",
             "tables",

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from redtide.storage import write_durably
+
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 
@@ -32,8 +34,7 @@ def to_csv(table: pd.DataFrame) -> str:
 def write_csv(table: pd.DataFrame, path: Path, *, synthetic: bool) -> None:
     """Write UTF-8. A table made from synthetic inputs says so in a last column, ``inputs``."""
     text = to_csv(table.assign(inputs="synthetic") if synthetic else table)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(text, encoding="utf-8", newline="")
+    write_durably(path, text.encode())
 
 
 def read_csv(path: Path) -> pd.DataFrame:

@@ -21,7 +21,7 @@ RED_TIDE_ATTRIBUTES = {
 
 def write_red_tide(maps: xr.DataArray, path: Path, *, title: str, synthetic: bool) -> None:
     """Write ``cells_per_l(time, lat, lon)``."""
-    described = maps.assign_attrs(RED_TIDE_ATTRIBUTES)
+    described = maps.reset_coords(drop=True).assign_attrs(RED_TIDE_ATTRIBUTES)
     write_netcdf(described.to_dataset(), path, months_per_step=1, title=title, synthetic=synthetic)
 
 

@@ -21,6 +21,7 @@ def table(assessment, name):
 
 def test_the_tables_have_their_documented_columns_and_agree_with_the_runs(assessment):
     runs = table(assessment, "runs")
+    assert set(runs.pop("inputs")) == {"synthetic"}
     assert ",".join(runs) == (
         "run,scope,lethal_c,lethal_b,foraging_c,foraging_b,year,age,biomass_t,mortality,realised"
     )
@@ -29,12 +30,12 @@ def test_the_tables_have_their_documented_columns_and_agree_with_the_runs(assess
     young = runs.query("run > 0 and year == 2003 and age == '0'")
     for name, measure in ("mortality", "mortality"), ("mortality_realised", "realised"):
         means = table(assessment, name).set_index("year")
-        assert list(means) == [*AGES, "coverage"]
+        assert list(means) == [*AGES, "coverage", "inputs"]
         assert 0 < means.loc[2003, "age-0"] == pytest.approx(young[measure].mean())
     assert ",".join(table(assessment, "mortality_summary")).startswith(
         "year,age,mean,sd,cv,q05,q50"
     )
-    assert table(assessment, "selectivity").set_index("age").max().to_dict() == {
+    assert table(assessment, "selectivity").set_index(["age", "inputs"]).max().to_dict() == {
         "2002": 1,
         "2003": 1,
     }
@@ -146,6 +147,37 @@ def test_a_year_without_its_zeros_is_flagged(assessment):
     assert "few zero counts (0% of site-months)" in table(assessment, "mortality")["coverage"][1]
 
 
+@pytest.mark.parametrize("override", ["maps.nflh_threshold=0.2", "maps.min_sites=500"])
+def test_an_erased_bloom_is_never_a_quiet_year(assessment, override):
+    assessment.run(override)
+    year = table(assessment, "mortality").iloc[1]
+    assert year["all ages"] == 0
+    assert "a sampled bloom is not on the map" in year["coverage"]
+
+
+def test_thin_sampling_is_flagged(assessment):
+    samples = pd.read_csv(assessment.samples)
+    samples[(samples["date"] < "2003-09") | (samples.index % 10 == 0)].to_csv(
+        assessment.samples, index=False
+    )
+    assessment.run()
+    assert "few samples in 4 of 12 months" in table(assessment, "mortality")["coverage"][1]
+
+
+def test_ready_made_maps_pass_on_their_gaps_and_their_synthetic_label(assessment, tmp_path):
+    with xr.open_dataset(assessment.out / "maps" / "red_tide.nc") as maps:
+        maps.where(maps["lat"] < 28).to_netcdf(assessment.inputs / "half.nc4", engine="netcdf4")
+    assessment.run("inputs.maps=half.nc4")
+    mortality = table(assessment, "mortality")
+    assert set(mortality["coverage"]) == {"wide gaps in the map filled in 12 of 12 months"}
+    assert set(mortality["inputs"]) == {"synthetic"}
+
+
+def test_a_run_never_replaces_its_own_input(assessment):
+    with pytest.raises(InputError, match="lies among the outputs"):
+        assessment.run("inputs.maps=../out/maps/red_tide.nc", "assessment.last_year=2002")
+
+
 def test_our_own_maps_give_the_same_tables_as_ready_made_input(assessment, tmp_path):
     maps = (assessment.out / "maps" / "red_tide.nc").as_posix()
     assessment.run(f"inputs.maps={maps}", out=tmp_path / "again")
@@ -156,7 +188,7 @@ def test_our_own_maps_give_the_same_tables_as_ready_made_input(assessment, tmp_p
 
 def test_a_plain_group_has_only_all_ages(assessment):
     assessment.run("assessment.species=mullet")
-    assert list(table(assessment, "mortality")) == ["year", "all ages", "coverage"]
+    assert list(table(assessment, "mortality")) == ["year", "all ages", "coverage", "inputs"]
     assert set(table(assessment, "runs")["age"]) == {"all"}
 
 

@@ -67,12 +67,12 @@ def _experiment(context: Context, blooms: Floats) -> Experiment:
     settings, sources = context.settings, context.sources
     log.info("spinning up the model; the first run on a machine also compiles it")
     with threadpool_limits(1):
-        model = build_model(sources.balance, sources.seascape, settings.model.steps_per_month)
+        steps = settings.model.steps_per_month
+        model = build_model(sources.balance, sources.seascape, steps, sources.model_years)
         return prepare_experiment(
             model,
             sources.stock,
             blooms,
-            sources.effort,
             settings.model.spin_up_years,
             settings.ensemble.max_proportion_killed,
         )

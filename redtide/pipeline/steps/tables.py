@@ -3,7 +3,7 @@
 import logging
 from pathlib import Path
 
-from redtide.blooms.coverage import year_coverage
+from redtide.blooms.coverage import COMPLETE, year_coverage
 from redtide.mortality.summary import Measure, mortality_table, selectivity_table, summarise
 from redtide.pipeline.context import Context
 from redtide.pipeline.steps.ensemble import RUNS
@@ -26,14 +26,19 @@ def build(context: Context, folder: Path) -> None:
         tables[f"{name}_summary"] = summarise(runs, measure).join(coverage["coverage"], on="year")
 
     assessment = context.settings.assessment
-    asked = list(dict.fromkeys(assessment.selectivity_years)) or list(assessment.years)
-    if outside := set(asked) - set(assessment.years):
-        log.warning(
-            "selectivity years outside the assessment are left out: %s", format_ranges(outside)
-        )
-    selectivity = selectivity_table(mortality_table(runs), [y for y in asked if y not in outside])
-    if empty := list(selectivity.columns[selectivity.isna().all()]):
-        log.warning("no selectivity in %s, for lack of any mortality", format_ranges(empty))
+    asked = dict.fromkeys(assessment.selectivity_years or assessment.years)
+    selectivity = selectivity_table(
+        mortality_table(runs), [y for y in asked if y in assessment.years]
+    )
+    for year in selectivity:
+        verdict = coverage.loc[year, "coverage"]
+        if verdict != COMPLETE and assessment.selectivity_years:
+            log.warning("the selectivity of %d rests on a flagged year: %s", year, verdict)
+    quiet = [
+        y for y in selectivity if selectivity[y].isna().all() and coverage["months_observed"][y]
+    ]
+    if quiet:
+        log.warning("no selectivity in %s, for lack of any mortality", format_ranges(quiet))
     tables["selectivity"] = selectivity.reset_index()
 
     for name, table in tables.items():

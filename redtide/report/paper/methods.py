@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from redtide.foodweb.history import ABSOLUTE
 from redtide.mortality.scenarios import (
     FORAGING_FRACTIONS,
     FORAGING_SLOPE_SCALAR,
@@ -59,6 +60,10 @@ def _food_web(results: Results) -> str:
         )
     else:
         origin = f"The food web was read from {results.settings['model.foodweb']}, and has {size}."
+    if kinds := sorted({forcing.kind.replace("_", " ") for forcing in web.forcings}):
+        origin += f" Time series drive its {listed(kinds)}."
+    if web.unmodelled:
+        origin += " It uses features that redtide does not model, which the warnings under Provenance name."
     ages = (
         f"It holds {stock.name} as {len(stock.ages)} age stanzas ({listed(stock.ages)})."
         if stock.ages
@@ -74,7 +79,10 @@ def _food_web(results: Results) -> str:
 def _grid(results: Results) -> str:
     grid, settings = results.grid, results.settings
     sides = dict.fromkeys(f"{60 * side:.3g}" for side in (grid.dlon, grid.dlat))
-    depth = settings["inputs.depth"] or "redtide's built-in shelf grid"
+    usual = (
+        "the food web's own map" if settings["model.own_map"] else "redtide's built-in shelf grid"
+    )
+    depth = settings["inputs.depth"] or usual
     excluded = settings["inputs.exclusion"]
     return (
         f"The grid has {counted(grid.n_water, 'water cell')} of {' by '.join(sides)} minutes, "
@@ -85,8 +93,13 @@ def _grid(results: Results) -> str:
 
 def _habitat(results: Results) -> str:
     settings, groups = results.settings, results.balance.web.groups
-    maps = settings["model.habitat_maps"]
+    maps, web = settings["model.habitat_maps"], results.balance.web
     curves = [name for name in ("depth", "rugosity") if any(getattr(g, name) for g in groups)]
+    curves += ["the layers of its own map"] * any(g.habitats for g in groups)
+    curves += sorted(
+        {r.driver for g in groups for r in g.responses if r.target == "capacity"} - {*curves}
+    )
+    curves += ["its capacity maps"] * bool(web.basemap and web.basemap.capacity)
     words = [f"Groups that have a map in {maps} take their habitat from it."] if maps else []
     if not curves:
         whose = "any other group" if maps else "every group"
@@ -121,8 +134,10 @@ def _effort(results: Results) -> str:
     if series := results.settings["model.effort"]:
         return (
             f"Fishing effort follows the yearly series in {series}. A year that it lacks takes the "
-            "nearest one, and a fleet that it lacks keeps its baseline effort."
+            "nearest one, and a fleet that it lacks keeps the food web's own effort."
         )
+    if any(f.kind in ("effort", *ABSOLUTE) for f in results.balance.web.forcings):
+        return "Fishing follows the food web's own series, whose last values hold after they end."
     return "Each fleet's total effort is constant, so the fishery's history is not modelled."
 
 
