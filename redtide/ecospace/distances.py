@@ -28,12 +28,15 @@ def km_from_ports(ports: Bools, grid: Grid) -> Floats:
 
     x, y = lon[grid.water], lat[grid.water]
     harbours = km(lon[ports][:, None], lat[ports][:, None], x, y).argmin(axis=1)
-    number = np.pad(np.nan_to_num(grid.to_map(np.arange(len(x))), nan=-1), 1, constant_values=-1)
+    number = np.pad(
+        np.nan_to_num(grid.to_map(np.arange(len(x), dtype=float)), nan=-1), 1, constant_values=-1
+    )
     diagonals = (number[:-2, :-2], number[:-2, 2:])
     sides = grid.neighbour("west"), grid.neighbour("north")
     cell, beside = _pairs(*sides, *(d[grid.water].astype(np.int64) for d in diagonals))
     found = _shortest(km(x[cell], y[cell], x[beside], y[beside]), cell, beside, harbours, len(x))
-    return found.clip(max=found[np.isfinite(found)].max()) + KM_PER_DEGREE * grid.dlat / 2
+    reached: Floats = found.clip(max=found[np.isfinite(found)].max())
+    return reached + KM_PER_DEGREE * grid.dlat / 2
 
 
 def _pairs(*neighbours: Ints) -> tuple[Ints, Ints]:

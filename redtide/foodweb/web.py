@@ -279,7 +279,8 @@ class FoodWeb:
     def _require_layers(self) -> None:
         habitats = list(self.basemap.habitats) if self.basemap else []
         drivers = [DEPTH, *(self.basemap.drivers if self.basemap else ())]
-        for part in (*self.groups, *self.fleets):
+        parts: list[Group | Fleet] = [*self.groups, *self.fleets]
+        for part in parts:
             self._require_known(f"habitats of {part.name!r}", part.habitats, habitats)
         for group in self.groups:
             used = [response.driver for response in group.responses]

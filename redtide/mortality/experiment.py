@@ -108,8 +108,8 @@ def run_scenario(experiment: Experiment, scenario: Scenario) -> Outcome:
         for month, quiet in enumerate(~blooms.any(axis=1)):
             simulation.state.biomass.take(rows, axis=0, out=density[month])
             watched[model_year] += _mean_density(simulation, experiment.watched) / months
-            bloom = (None, None) if quiet else (killed[month], foraging[month])
-            budget = simulation.step(1.0, *bloom, exposed, 12 * model_year + month)
+            dying, avoiding = (None, None) if quiet else (killed[month], foraging[month])
+            budget = simulation.step(1.0, dying, avoiding, exposed, 12 * model_year + month)
             killed_t[year, month] = budget.killed[rows]
         tonnes = density * model.area_km2
         biomass_t[year] = tonnes.sum(axis=2)

@@ -54,7 +54,7 @@ class Pipeline:
     def files(self, keys: Iterable[str]) -> list[Path]:
         """Every file that is read for these settings: sidecars and the files in folders too."""
         found: list[Path] = []
-        for key, path in ((key, path) for key in keys for path in self.paths(key)):
+        for key, path in ((name, named) for name in keys for named in self.paths(name)):
             if key == "model.foodweb" and path.is_dir():
                 from redtide.foodweb.read import model_files
 

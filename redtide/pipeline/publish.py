@@ -30,7 +30,7 @@ class Output(NamedTuple):
 
 
 def require_usable(out: Path, inputs: Iterable[Path]) -> None:
-    """Refuse a folder that a later release wrote, or in which a run would replace its own inputs."""
+    """Refuse a folder that a later release wrote, or where a run would replace its own inputs."""
     if out.exists() and not out.is_dir():
         raise InputError(f"{out}: the output folder is a file")
     taken = {(out / name).resolve() for name in (STORE, *OUTPUT_FOLDERS)}

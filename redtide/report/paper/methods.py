@@ -63,7 +63,7 @@ def _food_web(results: Results) -> str:
     if kinds := sorted({forcing.kind.replace("_", " ") for forcing in web.forcings}):
         origin += f" Time series drive its {listed(kinds)}."
     if web.unmodelled:
-        origin += " It uses features that redtide does not model, which the warnings under Provenance name."
+        origin += " The warnings under Provenance name the features of it that are not modelled."
     ages = (
         f"It holds {stock.name} as {len(stock.ages)} age stanzas ({listed(stock.ages)})."
         if stock.ages
