@@ -27,7 +27,18 @@ Jobs = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Worker processes. Default: one per core.")
 ]
 Model = Annotated[
-    str, typer.Argument(metavar="MODEL", help="'wfs' (built in), or a folder of tables.")
+    str,
+    typer.Argument(metavar="MODEL", help="'wfs' (built in), an EwE file, or a folder of tables."),
+]
+EcosimScenario = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The Ecosim scenario of an EwE file.")
+]
+EcospaceScenario = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The Ecospace scenario of an EwE file.")
+]
+TimeSeries = Annotated[
+    str | None,
+    typer.Option(metavar="NAME|FILE.csv", help="A data set in an EwE file, or a time-series CSV."),
 ]
 
 
@@ -172,12 +183,49 @@ def samples(
 
 
 @app.command()
-def balance(model: Model) -> None:
+def balance(
+    model: Model,
+    ecosim_scenario: EcosimScenario = None,
+    ecospace_scenario: EcospaceScenario = None,
+    time_series: TimeSeries = None,
+) -> None:
     """Print a food web's mass balance as CSV."""
     from redtide.foodweb.balance import balance
     from redtide.foodweb.read import read_foodweb
 
-    print_csv(balance(read_foodweb(model)).table())
+    web = read_foodweb(
+        model,
+        ecosim_scenario=ecosim_scenario,
+        ecospace_scenario=ecospace_scenario,
+        time_series=time_series,
+    )
+    print_csv(balance(web).table())
+
+
+@app.command()
+def convert(
+    model: Model,
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    ecosim_scenario: EcosimScenario = None,
+    ecospace_scenario: EcospaceScenario = None,
+    time_series: TimeSeries = None,
+    map_series: Annotated[
+        Path | None, typer.Option(metavar="FILE.xml", help="EwE's data sets of monthly maps.")
+    ] = None,
+) -> None:
+    """Write a food web as a folder of tables that can be edited."""
+    from redtide.foodweb.read import read_foodweb
+    from redtide.foodweb.write import write_foodweb
+
+    web = read_foodweb(
+        model,
+        ecosim_scenario=ecosim_scenario,
+        ecospace_scenario=ecospace_scenario,
+        time_series=time_series,
+        map_series=map_series,
+    )
+    write_foodweb(web, folder)
+    log.info("wrote %s", folder)
 
 
 @app.command()

@@ -1,85 +1,102 @@
-"""Loading a food web: Rpath's tables, and ours for what Rpath does not hold."""
+"""Loading a food web from any kind of model: our tables, an EwE file, or EwE's CSV exports."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import fields, replace
+import logging
+from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
 
 from redtide.errors import InputError
-from redtide.foodweb.rpath import read_rpath
-from redtide.foodweb.sheet import Row, read_sheet, resolve
-from redtide.foodweb.web import Ecosim, Fleet, FoodWeb, Group, Preference
+from redtide.foodweb.ewe.datasets import with_map_series, with_unloaded_noted
+from redtide.foodweb.ewe.exports import read_exports
+from redtide.foodweb.ewe.exports_grid import find_exports
+from redtide.foodweb.ewe.series import with_series
+from redtide.foodweb.ewe.timeseries_csv import read_time_series
+from redtide.foodweb.tables.folder import read_tables, table_files
+from redtide.foodweb.tables.rpath import BASIC
+from redtide.foodweb.web import FoodWeb
+
+log = logging.getLogger(__name__)
 
 BUILT_IN = "wfs"
-DEPTH = ("depth_alpha", "depth_beta", "depth_min_m", "depth_max_m")
-RUGOSITY = ("rugosity_alpha", "rugosity_beta")
-DISPERSAL = "dispersal_km_per_year"
-FLEET = ("effort_power", "min_depth_m", "max_depth_m")
-
-Part = TypeVar("Part", Group, Fleet)
 
 
-def read_foodweb(model: str | Path = BUILT_IN) -> FoodWeb:
-    """Load ``"wfs"``, the built-in reduced West Florida Shelf web, or a folder of tables."""
-    folder = Path(__file__).with_name(BUILT_IN) if model == BUILT_IN else Path(model)
-    if not (folder / "model.csv").is_file():
+def read_foodweb(
+    model: str | Path = BUILT_IN,
+    *,
+    ecosim_scenario: str | None = None,
+    ecospace_scenario: str | None = None,
+    time_series: str | Path | None = None,
+    map_series: str | Path | None = None,
+) -> FoodWeb:
+    """Load ``"wfs"`` (the built-in reduced West Florida Shelf web), an EwE file, or a folder of
+    our tables or of EwE's CSV exports. What it uses and we do not model is logged as warnings.
+
+    The scenarios are names in an EwE file. ``time_series`` is the name of a data set in it, or the
+    path of an EwE time-series CSV. ``map_series`` is the path of EwE's data-set XML.
+    """
+    path = _path(model)
+    series_file = Path(time_series) if time_series and is_series_file(time_series) else None
+    choices = {
+        "ecosim_scenario": ecosim_scenario,
+        "ecospace_scenario": ecospace_scenario,
+        "time_series": str(time_series) if time_series and not series_file else None,
+    }
+    if path.is_file():
+        from redtide.foodweb.ewe.database import read_database
+
+        web = read_database(path, **choices)
+    else:
+        web = _read_folder(path, str(model))
+        for setting, name in choices.items():
+            if name is not None:
+                raise InputError(
+                    f"{model}: {setting} is {name!r}, but only an EwE file holds scenarios and "
+                    "data sets by name"
+                )
+    if series_file:
+        series = read_time_series(series_file, web)
+        first_year = series[0].first_year if web.first_year is None else web.first_year
+        web = with_series(replace(web, first_year=first_year), series)
+    if map_series:
+        web = with_map_series(web, Path(map_series))
+    web = with_unloaded_noted(web)
+    for note in web.unmodelled:
+        log.warning("%s: %s", web.name, note)
+    return web
+
+
+def is_series_file(time_series: str | Path) -> bool:
+    """Whether this is the path of a file, not the name of a data set in a model."""
+    if isinstance(time_series, Path):
+        return True
+    return time_series.lower().endswith((".csv", ".tsv", ".txt")) or Path(time_series).is_file()
+
+
+def model_files(model: str | Path) -> list[Path]:
+    """Every file on which reading a model depends, apart from its time series and map series."""
+    path = _path(model)
+    if not path.is_dir():
+        return [path]
+    exports = {} if (path / "model.csv").is_file() else find_exports(path)
+    return [*exports.values(), *table_files(path)]
+
+
+def _path(model: str | Path) -> Path:
+    return Path(__file__).with_name(BUILT_IN) if model == BUILT_IN else Path(model)
+
+
+def _read_folder(folder: Path, name: str) -> FoodWeb:
+    if not folder.is_dir():
         raise InputError(
-            f"{model}: a food web is {BUILT_IN!r} or a folder that holds model.csv and diet.csv"
+            f"{name}: there is no such file or folder. A food web is {BUILT_IN!r}, an EwE file, or "
+            "a folder that holds model.csv and diet.csv or EwE's CSV exports"
         )
-    web = read_rpath(folder, str(model))
-    groups = {group.name: group for group in web.groups}
-    fleets = {fleet.name: fleet for fleet in web.fleets}
-    ecosim = [field.name for field in fields(Ecosim)]
-    _amend(groups, folder / "habitat.csv", "group", [*DEPTH, *RUGOSITY, DISPERSAL], _with_habitat)
-    _amend(groups, folder / "ecosim.csv", "group", ecosim, _with_ecosim)
-    _amend(groups, folder / "vulnerabilities.csv", "predator", web.names, _with_vulnerabilities)
-    _amend(fleets, folder / "fleets.csv", "fleet", FLEET, _with_behaviour)
-    _amend(fleets, folder / "prices.csv", "fleet", web.names, _with_prices)
-    return replace(web, groups=tuple(groups.values()), fleets=tuple(fleets.values()))
-
-
-def _amend(
-    parts: dict[str, Part],
-    path: Path,
-    key: str,
-    columns: Sequence[str],
-    change: Callable[[Part, Row], Part],
-) -> None:
-    """Apply each row of an optional table to the group or fleet that it names."""
-    if not path.exists():
-        return
-    for row in read_sheet(path, key, columns)[0]:
-        with row.blamed():
-            name = resolve(row.name, list(parts), key)
-            parts[name] = change(parts[name], row)
-
-
-def _preference(row: Row, columns: Sequence[str]) -> Preference | None:
-    given = any(column in row.values for column in columns)
-    return Preference(*(row.need(column) for column in columns)) if given else None
-
-
-def _with_habitat(group: Group, row: Row) -> Group:
-    return replace(
-        group,
-        depth=_preference(row, DEPTH),
-        rugosity=_preference(row, RUGOSITY),
-        dispersal_km_per_year=row.values.get(DISPERSAL, group.dispersal_km_per_year),
+    if (folder / "model.csv").is_file():
+        return read_tables(folder, name)
+    if exports := find_exports(folder):
+        return read_exports(folder, exports, name)
+    held = ", ".join(sorted(path.name for path in folder.glob("*.csv"))[:8]) or "no CSV file"
+    raise InputError(
+        f"{name}: it holds {held}, but neither EwE's export '<model>-Basic input.csv' nor "
+        f"model.csv, which needs the columns Group, {', '.join(BASIC)}, and one for each detritus "
+        "pool with its share of every group's waste"
     )
-
-
-def _with_ecosim(group: Group, row: Row) -> Group:
-    return replace(group, ecosim=Ecosim(**row.values))
-
-
-def _with_vulnerabilities(group: Group, row: Row) -> Group:
-    return replace(group, vulnerabilities=row.values)
-
-
-def _with_behaviour(fleet: Fleet, row: Row) -> Fleet:
-    power, shallowest, deepest = (row.values.get(name, getattr(fleet, name)) for name in FLEET)
-    return replace(fleet, effort_power=power, min_depth_m=shallowest, max_depth_m=deepest)
-
-
-def _with_prices(fleet: Fleet, row: Row) -> Fleet:
-    return replace(fleet, prices=row.values)

@@ -57,10 +57,10 @@ class Series:
 def with_series(web: FoodWeb, series: Iterable[Series]) -> FoodWeb:
     """The web with the series that we model, and with the names of the rest in ``unmodelled``.
 
-    A forcing replaces the web's own of the same kind and target. As in EwE, a biomass of 0 is no
-    observation.
+    A forcing replaces the web's own of the same kind and target, and a reference that of the same
+    name. As in EwE, a biomass of 0 is no observation.
     """
-    references = list(web.references)
+    references: list[Reference] = []
     forcings: dict[tuple[str, str], Forcing] = {}
     left_out: dict[str, list[str]] = {}
     for one in series:
@@ -79,10 +79,12 @@ def with_series(web: FoodWeb, series: Iterable[Series]) -> FoodWeb:
         except InputError as error:
             raise InputError(f"{web.name}: time series {one.name!r}: {error}") from None
     kept = [own for own in web.forcings if (own.kind, own.target) not in forcings]
-    notes = (f"{cause}: {', '.join(names)}." for cause, names in left_out.items())
+    names = {reference.name for reference in references}
+    observed = [own for own in web.references if own.name not in names]
+    notes = (f"{cause}: {', '.join(which)}." for cause, which in left_out.items())
     return replace(
         web,
-        references=tuple(references),
+        references=(*observed, *references),
         forcings=(*kept, *forcings.values()),
         unmodelled=(*web.unmodelled, *notes),
     )

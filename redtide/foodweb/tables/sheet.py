@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from redtide.errors import InputError
+from redtide.foodweb.tables.text import from_cell, from_list
 from redtide.inputs.tables import read_table
 from redtide.inputs.values import numbers
 from redtide.names import find, plain, suggest
@@ -16,17 +17,40 @@ REMARKS = ("source", "sources", "note", "notes", "remark", "remarks", "comment",
 
 @dataclass(frozen=True)
 class Row:
-    """``values`` holds the row's filled cells by column."""
+    """``values`` and ``cells`` hold the row's filled cells by column: numbers, and text."""
 
     path: Path
     line: int
     name: str
     values: dict[str, float]
+    cells: dict[str, str]
 
     def need(self, column: str) -> float:
         if column not in self.values:
             raise InputError(f"{column} is empty")
         return self.values[column]
+
+    def whole(self, column: str) -> int | None:
+        value = self.values.get(column)
+        if value is not None and value % 1:
+            raise InputError(f"{column} must be a whole number, not {value:g}")
+        return None if value is None else int(value)
+
+    def flag(self, column: str, default: bool = False) -> bool:
+        if self.values.get(column, 0) not in (0, 1):
+            raise InputError(f"{column} must be TRUE or FALSE")
+        return bool(self.values.get(column, default))
+
+    def text(self, column: str, default: str | None = None) -> str:
+        if column in self.cells:
+            return from_cell(self.cells[column])
+        if default is None:
+            raise InputError(f"{column} is empty")
+        return default
+
+    def names(self, column: str, known: Sequence[str], what: str) -> tuple[str, ...]:
+        """The names in a cell, which | separates."""
+        return tuple(resolve(name, known, what) for name in from_list(self.cells.get(column, "")))
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -46,12 +70,19 @@ def resolve(name: str, known: Sequence[str], what: str) -> str:
 
 
 def read_sheet(
-    path: Path, key: str | None, columns: Sequence[str], *, closed: bool = True
+    path: Path,
+    key: str | None,
+    columns: Sequence[str],
+    *,
+    text: Sequence[str] = (),
+    closed: bool = True,
+    unique: bool = True,
 ) -> tuple[list[Row], list[str]]:
-    """A table's rows, and its columns of numbers in file order.
+    """A table's rows, and its other columns in file order.
 
     ``key`` is the column of names, or ``None`` for a matrix, whose first column holds them.
     Columns that spell one of ``columns`` take that spelling. Others are refused if ``closed``.
+    They hold numbers, but for those in ``text``. If ``unique``, no two rows may have one name.
     """
     wanted = {plain(name) for name in ([key] if key else columns)}
     table = read_table(path, lambda cells: any(plain(cell) in wanted for cell in cells[not key :]))
@@ -64,8 +95,13 @@ def read_sheet(
             table, headers = table.iloc[:, 1:], headers[1:]
     spellings, named = [plain(header) for header in headers], plain(key or "Group")
     at = spellings.index(named) if named in spellings else 0
-    names = [" ".join(name.split()) for name in table.iloc[:, at]]
-    kept = [n for n, header in enumerate(headers) if n != at and plain(header) not in REMARKS]
+    names = [name and from_cell(name) for name in table.iloc[:, at]]
+    headers, columns = [from_cell(header) for header in headers], [*columns, *text]
+    kept = [
+        n
+        for n, header in enumerate(headers)
+        if n != at and (header in columns or plain(header) not in REMARKS)
+    ]
     try:
         spelled = [
             resolve(headers[n], columns, "column")
@@ -80,12 +116,24 @@ def read_sheet(
             raise InputError(f"{path}: the column {column!r} appears twice")
 
     cells = table.iloc[:, kept].set_axis(spelled, axis=1)
+    words = cells[[column for column in spelled if column in text]]
+    cells = cells.drop(columns=words.columns)
     cells = cells.replace({r"(?i)^true$": "1", r"(?i)^false$": "0"}, regex=True)
-    rows: dict[str, Row] = {}
-    for line, name, values in zip(table.index, names, numbers(cells, path).to_numpy(), strict=True):
-        if not name or name in rows:
+    rows, seen = [], set()
+    contents = numbers(cells, path).to_numpy().tolist(), words.to_numpy().tolist()
+    for line, name, values, texts in zip(table.index, names, *contents, strict=True):
+        if not name or (unique and name in seen):
             cause = f"{name!r} appears twice" if name else "the row has no name"
             raise InputError(f"{path}, line {line}: {cause}")
-        filled = {c: float(v) for c, v in zip(spelled, values, strict=True) if not math.isnan(v)}
-        rows[name] = Row(path, line, name, filled)
-    return list(rows.values()), spelled
+        seen.add(name)
+        filled = {c: v for c, v in zip(cells.columns, values, strict=True) if not math.isnan(v)}
+        written = {c: cell for c, cell in zip(words.columns, texts, strict=True) if cell}
+        rows.append(Row(path, line, name, filled, written))
+    return rows, spelled
+
+
+def optional_rows(
+    path: Path, key: str, columns: Sequence[str], *, text: Sequence[str] = (), unique: bool = True
+) -> list[Row]:
+    """The rows of a table that need not exist."""
+    return read_sheet(path, key, columns, text=text, unique=unique)[0] if path.exists() else []

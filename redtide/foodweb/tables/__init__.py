@@ -1,0 +1,1 @@
+"""Our own format for a food web: a folder of tables and rasters."""
