@@ -26,6 +26,7 @@ def section(work: Path) -> str:
     expected = 1e6 * np.exp(
         -4 * ((lat - centre) ** 2 + (lon + 83) ** 2) + random.normal(size=cell.shape)
     )
+    expected[months.month < 10] = 0
     samples = {
         "date": months.repeat(SITES),
         "lat": lat.ravel().round(4),
@@ -43,6 +44,6 @@ def section(work: Path) -> str:
     return f"""\
 ## Ten times the record
 
-{cell.size:,} synthetic samples, at {SITES:,} sites in each of {len(months)} months that all have a bloom, take
-{seconds:.0f} s and {peak:.1f} GB to the tables of four runs on two cores. The target is {TARGET_GB} GB: {verdict(peak <= TARGET_GB)}.
+{cell.size:,} synthetic samples, at {SITES:,} sites in each of {len(months)} months, with a bloom from October to
+December, take {seconds:.0f} s and {peak:.1f} GB to the tables of four runs on two cores. The target is {TARGET_GB} GB: {verdict(peak <= TARGET_GB)}.
 """

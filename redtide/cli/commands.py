@@ -40,6 +40,9 @@ TimeSeries = Annotated[
     str | None,
     typer.Option(metavar="NAME|FILE.csv", help="A data set in an EwE file, or a time-series CSV."),
 ]
+MapSeries = Annotated[
+    Path | None, typer.Option(metavar="FILE.xml", help="EwE's data sets of monthly maps.")
+]
 
 
 def _print_version(asked: bool) -> None:
@@ -209,9 +212,7 @@ def convert(
     ecosim_scenario: EcosimScenario = None,
     ecospace_scenario: EcospaceScenario = None,
     time_series: TimeSeries = None,
-    map_series: Annotated[
-        Path | None, typer.Option(metavar="FILE.xml", help="EwE's data sets of monthly maps.")
-    ] = None,
+    map_series: MapSeries = None,
 ) -> None:
     """Write a food web as a folder of tables that can be edited."""
     from redtide.foodweb.read import read_foodweb
@@ -240,14 +241,28 @@ def simulate(
         typer.Option(min=0, max=1, metavar="R", help="For all groups. Default: the model's own."),
     ] = None,
     steps_per_month: Annotated[
-        int, typer.Option(min=1, max=1000, metavar="N", help="Feeding steps in a month.")
-    ] = 8,
+        int | None, typer.Option(min=1, max=1000, metavar="N", help="Default: 8, or 1 on a map.")
+    ] = None,
+    spatial: Annotated[
+        bool, typer.Option("--spatial", help="Run on the model's own map, and print map means.")
+    ] = False,
+    ecosim_scenario: EcosimScenario = None,
+    ecospace_scenario: EcospaceScenario = None,
+    time_series: TimeSeries = None,
+    map_series: MapSeries = None,
 ) -> None:
-    """Run a food web in one cell, and print its monthly biomass as CSV."""
+    """Run a food web without blooms, by default in one cell, and print its monthly biomass as CSV."""
     from redtide.ecospace.nonspatial import simulate
     from redtide.foodweb.read import read_foodweb
 
-    web = read_foodweb(model)
+    web = read_foodweb(
+        model,
+        ecosim_scenario=ecosim_scenario,
+        ecospace_scenario=ecospace_scenario,
+        time_series=time_series,
+        map_series=map_series,
+    )
     if feeding_time_rate is not None:
         web = web.with_feeding_time_rate(feeding_time_rate)
-    print_csv(simulate(web, years, effort=effort, steps_per_month=steps_per_month).reset_index())
+    run = simulate(web, years, effort=effort, steps_per_month=steps_per_month, spatial=spatial)
+    print_csv(run.reset_index())

@@ -40,7 +40,7 @@ class Pipeline:
         value = self.settings.flat(key)[key]
         if not value or (key, value) == ("model.foodweb", BUILT_IN_FOODWEB):
             return []
-        if key == "model.time_series" and not value.lower().endswith(".csv"):
+        if key == "model.time_series" and not value.lower().endswith((".csv", ".tsv", ".txt")):
             return []  # it names a data set inside the model
         patterns = value if isinstance(value, list) else [value]
         found = [path for pattern in patterns for path in self._matches(key, pattern)]
