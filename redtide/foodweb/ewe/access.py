@@ -205,7 +205,8 @@ def _decoded(field: bytes) -> str:
     """  # noqa: RUF002
     if not field.startswith(b"\xff\xfe"):
         return field.decode("utf-16-le")
-    text, place = [], 2
+    text: list[str] = []
+    place = 2
     while (switch := field.find(0, place)) >= 0:
         wide_end = switch + 1
         while wide_end < len(field) and field[wide_end]:

@@ -63,7 +63,7 @@ def _scenario(file: Container, part: str, name: str | None) -> Scenario | None:
     )
     setting = f"model.{part.lower()}_scenario"
     row = _choose(rows, "ScenarioName", name, f"{part} scenario", "the last saved", setting)
-    return row and Scenario(file, row)
+    return Scenario(file, row) if row else None
 
 
 def _data_set(file: Container, name: str | None) -> Record | None:

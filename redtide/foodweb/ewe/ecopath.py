@@ -83,7 +83,7 @@ def _amounts(
 
 def _input(row: Record, column: str) -> float | None:
     """EwE marks what it is to estimate with a negative number. Nothing can balance on a 0."""
-    value = row.amount(column)
+    value = row.number(column, 0)
     return value if value > 0 else None
 
 

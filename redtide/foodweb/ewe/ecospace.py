@@ -51,7 +51,7 @@ def with_ecospace(
         _fleet(f, fleet_rows[f.name], fished.get(f.name), notes) if f.name in fleet_rows else f
         for f in web.fleets
     )
-    in_use = {name for part in (*groups, *fleets) for name in part.habitats}
+    in_use = {h for g in groups for h in g.habitats} | {h for f in fleets for h in f.habitats}
     notes.add(
         "A habitat's share of a cell is capped at 1",
         (n for n in habitats.present if n in in_use and habitats.layers[n].max() > 1.001),

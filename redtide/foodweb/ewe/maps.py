@@ -89,7 +89,7 @@ class Maps:
 
     def marked(self, row: Record, column: str) -> Bools:
         """A map that lists every cell: of exclusion or of ports."""
-        return _layer(row, column, self._all, 0.0) != 0
+        return _layer(row, column, self._all, 0.0).astype(bool)
 
     def varies(self, layer: Floats) -> bool:
         return len(np.unique(layer[self.grid.water])) > 1

@@ -49,7 +49,7 @@ class Shape:
 
 def held(values: Floats, length: int) -> Floats:
     """Cut to ``length``, or continued with the last value."""
-    return values[np.arange(length).clip(max=len(values) - 1)]
+    return values.take(np.arange(length), mode="clip")
 
 
 class Shapes:
@@ -64,7 +64,7 @@ class Shapes:
         if entry is None or (kind := entry.integer("ShapeType")) not in TABLES:
             return None
         shape = self._table(TABLES[kind]).get(key)
-        return shape and Shape(kind, entry.flag("IsSeasonal"), shape)
+        return Shape(kind, entry.flag("IsSeasonal"), shape) if shape else None
 
     def need(self, row: Record, column: str) -> Shape:
         shape = self.find(row, column)
