@@ -46,6 +46,7 @@ def run_pipeline(
     ran = []
     with _locked(out), workers:
         graph = _graph(out, tasks)
+        superseded = set(_outputs(graph, asked))
         if force or _outdated(graph, asked):
             context = _context(pipeline, graph, out, workers, progress, force)
             for task in asked:
@@ -56,7 +57,7 @@ def run_pipeline(
         for task in asked:
             for warning in graph.stamp(task.name)["warnings"] if task.name not in ran else ():
                 log.warning("%s", warning)
-        _publish(pipeline, graph, out, tasks)
+        _publish(pipeline, graph, out, tasks, superseded)
     return ran
 
 
@@ -131,12 +132,14 @@ def _outputs(graph: Graph, tasks: Sequence[Task]) -> dict[str, Output]:
     return {
         name: Output(graph.folder(task.name) / name, digest)
         for task in tasks
-        for name, digest in graph.stamp(task.name)["outputs"].items()
+        for name, digest in graph.stamp(task.name).get("outputs", {}).items()
         if not name.startswith(PRIVATE)
     }
 
 
-def _publish(pipeline: Pipeline, graph: Graph, out: Path, tasks: Sequence[Task]) -> None:
+def _publish(
+    pipeline: Pipeline, graph: Graph, out: Path, tasks: Sequence[Task], superseded: set[str]
+) -> None:
     """Publish the tasks that are up to date. What later stages left stays, marked as outdated."""
     behind = _outdated(graph, tasks)
     current = [task for task in tasks if task.name not in behind]
@@ -145,7 +148,11 @@ def _publish(pipeline: Pipeline, graph: Graph, out: Path, tasks: Sequence[Task])
     if behind:
         last = read_record(out / PROVENANCE)
         before = last.get("outputs", {}) | last.get("outdated_outputs", {})
-        outdated = {name: digest for name, digest in before.items() if name not in wanted}
+        outdated = {
+            name: digest
+            for name, digest in before.items()
+            if name not in superseded | wanted.keys()
+        }
     if outdated:
         log.warning(
             "%d files in %s are from an earlier run and now out of date; run the later stages to "
