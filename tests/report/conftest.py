@@ -209,6 +209,7 @@ def _outcome(scenario, maps, grid, stock):
         killed_t=(tonnes * killed).sum(axis=3),
         biomass_map=density.mean(axis=1),
         kill_map=(density * killed).sum(axis=1),
+        watched_biomass=np.empty((len(observed), 0)),
     )
     for deaths in outcome.loss_t, outcome.killed_t, outcome.kill_map:
         deaths[~observed] = np.nan
