@@ -94,7 +94,8 @@ def map_blooms(
     """Monthly ``cells_per_l(time, lat, lon)``, and the table of how each month came about.
 
     ``samples`` and ``nflh`` are as `read_samples` and `read_nflh` give them. Land, and months that
-    were not observed, are NaN.
+    were not observed, are NaN. The probabilistic surface gives the median of its draws; only `run`
+    carries the draws themselves into mortality.
     """
     months = months_of(first_year, last_year)
     inputs = split_months(months, site_maxima(samples, method.region), {"nflh": nflh or {}})

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 from redtide.errors import InputError
 from redtide.region import Region
 
-SurfaceName = Literal["kriging", "idw"]
+SurfaceName = Literal["kriging", "idw", "probabilistic"]
 Solver = Literal["redtide", "pykrige"]
 Source = Literal["nflh", "viirs", "hull"]
 
@@ -33,6 +33,8 @@ class MapMethod:
     """Whether cloud and coastal gaps in an image take the nearest valid pixel."""
     add_hull: bool = False
     """Whether the hull of the positive samples is added to a satellite footprint."""
+    seed: int = 0
+    """Of the probabilistic surface's draws, and of the folds in cross-validation."""
     region: Region = DEFAULT_REGION
 
     def __post_init__(self) -> None:
@@ -44,6 +46,8 @@ class MapMethod:
         for name, value, allowed in choices:
             if value not in allowed:
                 raise InputError(f"{name} is {value!r}: choose from {', '.join(allowed)}")
+        if self.seed < 0:
+            raise InputError(f"seed is {self.seed}: it must be 0 or more")
         if not self.footprint:
             raise InputError(f"footprint is empty: choose from {', '.join(get_args(Source))}")
         for name in ("min_sites", "resolution_km", "nflh_threshold"):

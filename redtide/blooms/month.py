@@ -10,6 +10,7 @@ import xarray as xr
 from shapely.geometry.base import BaseGeometry
 
 from redtide.arrays import Floats
+from redtide.blooms.draws import draw_cells
 from redtide.blooms.footprint import Footprint, find_footprint
 from redtide.blooms.kriging import MAX_GLOBAL_SITES, NEIGHBOURS
 from redtide.blooms.method import MapMethod
@@ -17,7 +18,7 @@ from redtide.blooms.pixels import pixels_of
 from redtide.blooms.projection import Projection
 from redtide.blooms.record import HIGH_CELLS_PER_L, MonthRecord, Status
 from redtide.blooms.sites import Sites, month_sites
-from redtide.blooms.surface import Fit, Surface, fit_surface
+from redtide.blooms.surface import Fit, ProbabilisticSurface, Surface, fit_surface
 from redtide.blooms.variogram import SampleVariogram, Variogram, longest_range_km
 from redtide.grid import Grid
 
@@ -33,6 +34,9 @@ class MonthMap:
     footprint: BaseGeometry
     """A multipolygon in lon/lat, cut to the region; empty when there is none."""
     record: MonthRecord
+    draws: Floats | None = None
+    """(draw, water cell), if the surface is probabilistic and the month has a bloom. The map is
+    then their median."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +91,13 @@ def map_month(
         return MonthMap(zero, outline, replace(record, status="empty_footprint"))
 
     surface = _surface(found, method)
+    record = _with_fit(record, surface.fit)
+    if isinstance(surface, ProbabilisticSurface):
+        known = np.column_stack([found.lon_lat, found.cells_per_l])
+        draws = draw_cells(surface.field, known, pixels, share, method.seed)[:, grid.water]
+        return MonthMap(grid.to_map(np.median(draws, axis=0)), outline, record, draws)
     values = np.zeros(share.shape)
     values[share > 0] = surface(pixels.xy_km[share > 0])
-    record = _with_fit(record, surface.fit)
     if record.status == "kriged":
         capped_km2 = pixels.water_km2(share * (values == record.max_cells_per_l))
         record = replace(record, capped_share=capped_km2 / pixels.water_km2(share))
@@ -156,9 +164,9 @@ def _with_footprint(
 
 
 def _with_fit(record: MonthRecord, fit: Fit) -> MonthRecord:
-    if fit.variogram is None or fit.sample is None:
+    if fit.variogram is None:
         return replace(record, status=fit.status)
-    return replace(
+    record = replace(
         record,
         status=fit.status,
         variogram_model=fit.variogram.model,
@@ -166,6 +174,11 @@ def _with_fit(record: MonthRecord, fit: Fit) -> MonthRecord:
         partial_sill=fit.variogram.partial_sill,
         range_km=fit.variogram.range_km,
         kappa=fit.variogram.kappa,
+    )
+    if fit.sample is None:
+        return replace(record, neighbours=min(record.sites, MAX_GLOBAL_SITES))
+    return replace(
+        record,
         weighted_error=fit.sample.weighted_error(fit.variogram),
         range_at_limit=fit.variogram.range_km >= longest_range_km(fit.sample),
         ill_conditioned_fits=fit.ill_conditioned_fits,

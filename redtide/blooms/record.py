@@ -6,6 +6,7 @@ from typing import Literal
 Status = Literal[
     "kriged",
     "idw",
+    "simulated",
     "ready_made",
     "fit_failed",
     "not_observed",

@@ -1,13 +1,15 @@
 """Surfaces of cells per litre, fitted to one month's sites."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal
 
 import numpy as np
 
 from redtide.arrays import Floats
+from redtide.blooms.censored import CensoredField, fit_censored
 from redtide.blooms.idw import inverse_distance
-from redtide.blooms.kriging import is_well_conditioned, krige
+from redtide.blooms.kriging import MAX_GLOBAL_SITES, is_well_conditioned, krige
 from redtide.blooms.method import MapMethod, Solver
 from redtide.blooms.variogram import (
     FitError,
@@ -22,31 +24,42 @@ from redtide.blooms.variogram import (
 class Fit:
     """How a surface came about."""
 
-    status: Literal["kriged", "idw", "fit_failed"]
+    status: Literal["kriged", "idw", "simulated", "fit_failed"]
     sample: SampleVariogram | None = None
     variogram: Variogram | None = None
     ill_conditioned_fits: int | None = None
     """How many better-fitting variograms were passed over."""
 
 
-class Surface(Protocol):
+class Surface(ABC):
     """Cells per litre at any positions (n, 2), in km."""
 
-    @property
-    def fit(self) -> Fit: ...
+    fit: Fit
 
+    @abstractmethod
     def __call__(self, targets_km: Floats) -> Floats: ...
+
+    def exceedance(self, targets_km: Floats, thresholds: Floats) -> Floats:
+        """(target, threshold): the chance of at least that count. A single value gives 0 or 1."""
+        return (self(targets_km)[:, None] >= thresholds).astype(float)
 
 
 def fit_surface(xy_km: Floats, cells_per_l: Floats, method: MapMethod) -> Surface:
     """The surface that ``method`` names, through the counts at distinct sites (site, 2)."""
     if method.surface == "idw":
         return InverseDistanceSurface(xy_km, cells_per_l, Fit("idw"))
+    if method.surface == "probabilistic":
+        kept = np.arange(len(xy_km))
+        if len(kept) > MAX_GLOBAL_SITES:  # evenly through the order of counts, both ends included
+            ranks = np.linspace(0, len(kept) - 1, MAX_GLOBAL_SITES).round().astype(int)
+            kept = np.argsort(cells_per_l, kind="stable")[ranks]
+        field = fit_censored(xy_km[kept], cells_per_l[kept])
+        return ProbabilisticSurface(field, Fit("simulated", variogram=field.variogram))
     return KrigedSurface(xy_km, cells_per_l, _fit_logs(xy_km, np.log1p(cells_per_l)), method.solver)
 
 
 @dataclass(frozen=True, eq=False)
-class InverseDistanceSurface:
+class InverseDistanceSurface(Surface):
     """Inverse distance weighting of the raw counts."""
 
     xy_km: Floats
@@ -58,7 +71,7 @@ class InverseDistanceSurface:
 
 
 @dataclass(frozen=True, eq=False)
-class KrigedSurface:
+class KrigedSurface(Surface):
     """Ordinary kriging of ln(count + 1), transformed back and held from 0 to the largest count."""
 
     xy_km: Floats
@@ -75,6 +88,20 @@ class KrigedSurface:
         counts: Floats = np.expm1(np.clip(predicted, 0.0, logs.max()))
         counts[predicted >= logs.max()] = self.cells_per_l.max()  # without expm1's rounding
         return counts
+
+
+@dataclass(frozen=True, eq=False)
+class ProbabilisticSurface(Surface):
+    """A distribution of counts at each place. Its single value is the median."""
+
+    field: CensoredField
+    fit: Fit
+
+    def __call__(self, targets_km: Floats) -> Floats:
+        return self.field.median(targets_km)
+
+    def exceedance(self, targets_km: Floats, thresholds: Floats) -> Floats:
+        return self.field.exceedance(targets_km, thresholds)
 
 
 def _fit_logs(xy_km: Floats, logs: Floats) -> Fit:

@@ -1,9 +1,10 @@
 """Running the food web through a record of blooms, once for each scenario."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from redtide.arrays import Bools, Floats, Ints
 from redtide.ecospace.model import Model
@@ -30,6 +31,11 @@ class Experiment:
     lead_in: Floats
     """(year, watched group): mean t/km2 in the model's years before the blooms."""
     max_proportion_killed: float = MAX_PROPORTION_KILLED
+
+    def under(self, cells_per_l: ArrayLike) -> "Experiment":
+        """The same experiment with other maps (month, water cell) of the same observed months."""
+        blooms = np.nan_to_num(np.asarray(cells_per_l, dtype=float))
+        return replace(self, cells_per_l=blooms.reshape(self.cells_per_l.shape))
 
 
 class Outcome(NamedTuple):

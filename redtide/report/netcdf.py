@@ -1,5 +1,6 @@
 """Gridded results as CF netCDF."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,19 @@ def write_red_tide(maps: xr.DataArray, path: Path, *, title: str, synthetic: boo
     """Write ``cells_per_l(time, lat, lon)``."""
     described = maps.reset_coords(drop=True).assign_attrs(RED_TIDE_ATTRIBUTES)
     write_netcdf(described.to_dataset(), path, months_per_step=1, title=title, synthetic=synthetic)
+
+
+def write_exceedance(layers: Mapping[float, xr.DataArray], path: Path, *, synthetic: bool) -> None:
+    """Write ``probability_10000(time, lat, lon)`` and its like, from layers by threshold."""
+    described = {
+        f"probability_{threshold:.0f}": layer.assign_attrs(
+            long_name=f"probability of at least {threshold:,.0f} cells per litre in the grid cell",
+            units="1",
+        )
+        for threshold, layer in layers.items()
+    }
+    title = "Monthly probability of Karenia brevis above each threshold"
+    write_netcdf(xr.Dataset(described), path, months_per_step=1, title=title, synthetic=synthetic)
 
 
 def write_netcdf(

@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 import shapely
 import xarray as xr
+from numpy.typing import NDArray
 
 from redtide.blooms.coverage import COMPLETE, year_coverage
+from redtide.blooms.draws import DRAWS, THRESHOLDS
 from redtide.blooms.method import MapMethod
 from redtide.blooms.month import MonthMap, map_month
 from redtide.blooms.record import HIGH_CELLS_PER_L, MonthRecord
@@ -19,7 +21,7 @@ from redtide.grid import Grid
 from redtide.pipeline.cache import Arrays, cache_key
 from redtide.pipeline.context import Context
 from redtide.report.delimited import write_csv
-from redtide.report.netcdf import write_red_tide
+from redtide.report.netcdf import write_exceedance, write_red_tide
 
 log = logging.getLogger(__name__)
 
@@ -27,6 +29,8 @@ RED_TIDE = "maps/red_tide.nc"
 MONTHS = "maps/months.csv"
 SITES = "_sites.csv"
 FOOTPRINTS = "_footprints.csv"
+DRAWN = "_draws.npy"
+"""(draw, month, water cell), only with the probabilistic surface."""
 
 
 def build(context: Context, folder: Path) -> None:
@@ -38,6 +42,8 @@ def build(context: Context, folder: Path) -> None:
         mapped = _map_months(context)
         maps = stack_maps(sources.months, (month.cells_per_l for month in mapped), sources.grid)
         records, sites = [month.record for month in mapped], sources.sites
+        if context.settings.maps.surface == "probabilistic":
+            _write_draws(context, maps, folder)
         outlines = [
             (month, result.footprint.wkb_hex)
             for month, result in zip(sources.months, mapped, strict=True)
@@ -46,6 +52,8 @@ def build(context: Context, folder: Path) -> None:
     table = month_table(sources.months, records)
     _warn(table)
     title = "Monthly Karenia brevis concentration"
+    if (table["status"] == "simulated").any():
+        title += f": the median of {DRAWS} drawn maps"
     write_red_tide(maps, folder / RED_TIDE, title=title, synthetic=context.synthetic)
     write_csv(table, folder / MONTHS, synthetic=context.synthetic)
     write_csv(sites, folder / SITES, synthetic=False)
@@ -67,6 +75,23 @@ def read_red_tide(context: Context) -> xr.DataArray:
     """The maps as published, for later tasks."""
     with xr.open_dataset(context.built("maps", RED_TIDE)) as dataset:
         return dataset["cells_per_l"].load().astype(float)
+
+
+def read_draws(context: Context) -> NDArray[np.float32] | None:
+    path = context.built("maps", DRAWN)
+    return np.load(path) if path.exists() else None
+
+
+def _write_draws(context: Context, maps: xr.DataArray, folder: Path) -> None:
+    grid, cache = context.sources.grid, context.cache("months")
+    draws = np.repeat(maps.to_numpy()[None, :, grid.water].astype(np.float32), DRAWS, axis=0)
+    for month, key in enumerate(_keys(context)):
+        if "draws" in (stored := cache.load(key)):
+            draws[:, month, stored["drawn_cells"]] = stored["draws"]
+    np.save(folder / DRAWN, draws)
+    chances = [np.where(np.isnan(draws[0]), np.nan, (draws >= t).mean(axis=0)) for t in THRESHOLDS]
+    layers = {t: maps.copy(data=grid.to_map(p)) for t, p in zip(THRESHOLDS, chances, strict=True)}
+    write_exceedance(layers, folder / "maps" / "exceedance.nc", synthetic=context.synthetic)
 
 
 def _map_months(context: Context) -> list[MonthMap]:
@@ -98,7 +123,12 @@ def _keys(context: Context) -> list[str]:
 
 def _map(shared: tuple[Grid, MapMethod], inputs: MonthInputs) -> Arrays:
     month = map_month(inputs.sites, inputs.images, *shared)
+    drawn: Arrays = {}
+    if month.draws is not None:
+        cells = np.flatnonzero(month.draws.any(axis=0))
+        drawn = {"drawn_cells": cells, "draws": month.draws[:, cells].astype(np.float32)}
     return {
+        **drawn,
         "cells_per_l": month.cells_per_l,
         "footprint": np.frombuffer(shapely.to_wkb(month.footprint), dtype=np.uint8),
         "record": np.array(json.dumps(asdict(month.record))),

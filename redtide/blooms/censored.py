@@ -1,0 +1,177 @@
+"""A censored Gaussian model of one month's counts, with their many zeros and long tail.
+
+A count is a rising function of a hidden Gaussian field: the normal-score transform, which gives
+the counts their own distribution. A zero says only that the field is below a cut. The field has an
+unknown mean, an exponential covariance and a nugget, and a variance of 1 as normal scores do.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+from scipy.spatial.distance import cdist
+from scipy.special import log_ndtr, ndtr, ndtri
+
+from redtide.arrays import Bools, Floats
+from redtide.blooms.batches import batches
+from redtide.blooms.variogram import Variogram
+
+RANGES_KM = (15.0, 40.0, 100.0, 250.0)
+NUGGETS = (0.03, 0.15, 0.35, 0.6)
+MEAN_VARIANCE = 1.0  # of the prior on the field's mean
+SWEEPS = 6
+DAMPING = 0.3
+WAVES = 400
+
+
+@dataclass(frozen=True, eq=False)
+class NormalScores:
+    """The link between counts and the field: 0 below ``cut``, and level above the largest count."""
+
+    cut: float
+    scores: Floats
+    log_counts: Floats
+
+    def counts(self, field: Floats) -> Floats:
+        return np.where(
+            field < self.cut, 0.0, np.exp(np.interp(field, self.scores, self.log_counts))
+        )
+
+    def level(self, cells_per_l: Floats) -> Floats:
+        """The least value of the field that gives each of these counts."""
+        logs = np.log(cells_per_l)
+        level = np.interp(logs, self.log_counts, self.scores, right=np.inf)
+        return np.where(logs <= self.log_counts[0], self.cut, level)
+
+
+@dataclass(frozen=True, eq=False)
+class CensoredField:
+    """The field given the sites. Each zero is stood in for by a Gaussian observation."""
+
+    xy_km: Floats
+    transform: NormalScores
+    nugget: float
+    range_km: float
+    observed: Floats
+    noise: Floats
+    precision: Floats
+    """The inverse of the covariance of ``observed``."""
+
+    @property
+    def variogram(self) -> Variogram:
+        return Variogram("exponential", self.nugget, 1 - self.nugget, self.range_km)
+
+    def median(self, targets_km: Floats) -> Floats:
+        weights = self.precision @ self.observed
+        means = [self._covariance(part) @ weights for part in batches(targets_km, len(weights))]
+        return self.transform.counts(np.concatenate(means))
+
+    def exceedance(self, targets_km: Floats, cells_per_l: Floats) -> Floats:
+        """(target, threshold): the chance that a new site there would show at least that count."""
+        covariance = self._covariance(targets_km)
+        weights = covariance @ self.precision
+        deviation = np.sqrt(1 + MEAN_VARIANCE - (weights * covariance).sum(axis=1))
+        excess = (weights @ self.observed)[:, None] - self.transform.level(cells_per_l)
+        chance: Floats = ndtr(excess / deviation[:, None])
+        return chance
+
+    def draw(self, targets_km: Floats, count: int, random: np.random.Generator) -> Floats:
+        """(target, draw): the field given the sites, without its nugget.
+
+        A free field is a sum of plane waves with the exponential's spectrum. Kriging its misfit at
+        the sites conditions it (Matheron's rule).
+        """
+        quantile = (np.arange(WAVES) + random.random(WAVES)) / WAVES
+        frequency = np.sqrt((1 - quantile) ** -2 - 1) / self.range_km
+        heading = np.pi * (random.random() + np.arange(WAVES) * (np.sqrt(5) - 1) / 2)
+        waves = frequency * np.array([np.cos(heading), np.sin(heading)])
+        sines, cosines = random.normal(0, np.sqrt((1 - self.nugget) / WAVES), (2, WAVES, count))
+        mean = random.normal(0, np.sqrt(MEAN_VARIANCE), count)
+
+        def free(xy_km: Floats) -> Floats:
+            phase = (xy_km - self.xy_km[0]) @ waves
+            field: Floats = mean + np.sin(phase) @ sines + np.cos(phase) @ cosines
+            return field
+
+        errors = np.sqrt(self.noise)[:, None] * random.normal(size=(len(self.noise), count))
+        misfit = self.precision @ (self.observed[:, None] - free(self.xy_km) - errors)
+        parts = batches(targets_km, max(WAVES, len(misfit)))
+        return np.concatenate([free(part) + self._covariance(part) @ misfit for part in parts])
+
+    def _covariance(self, targets_km: Floats) -> Floats:
+        return _covariance(cdist(targets_km, self.xy_km), self.nugget, self.range_km)
+
+
+def fit_censored(xy_km: Floats, cells_per_l: Floats) -> CensoredField:
+    """Fit the counts at distinct sites (site, 2), of which at least one must be above 0."""
+    n, zero = len(cells_per_l), cells_per_l == 0
+    values, position, ties = np.unique(cells_per_l, return_inverse=True, return_counts=True)
+    scores = ndtri((np.cumsum(ties) - (ties - 1) / 2) / (n + 1))
+    cut = float(ndtri((zero.sum() + 0.5) / (n + 1)))
+    transform = NormalScores(cut, scores[values > 0], np.log(values[values > 0]))
+    observed = np.where(zero, -_hazard(np.array(cut)), scores[position])
+
+    distance = cdist(xy_km, xy_km)
+    nugget, range_km = _most_likely(distance, observed)
+    covariance = _covariance(distance, nugget, range_km)
+    observed, noise, precision = _propagate(covariance, observed, zero, cut, nugget)
+    return CensoredField(xy_km, transform, nugget, range_km, observed, noise, precision)
+
+
+def _covariance(distance_km: Floats, nugget: float, range_km: float) -> Floats:
+    covariance: Floats = MEAN_VARIANCE + (1 - nugget) * np.exp(-distance_km / range_km)
+    return covariance
+
+
+def _hazard(t: Floats) -> Floats:
+    """Minus the mean of a standard normal variable that is below ``t``."""
+    hazard: Floats = np.exp(-(t**2) / 2 - log_ndtr(t)) / np.sqrt(2 * np.pi)
+    return hazard
+
+
+def _most_likely(distance_km: Floats, scores: Floats) -> tuple[float, float]:
+    """The nugget and range of greatest likelihood, with each zero at its mean score."""
+    n, found = len(scores), []
+    for range_km in RANGES_KM:
+        correlation = np.exp(-distance_km / range_km)
+        for nugget in NUGGETS:
+            covariance = MEAN_VARIANCE + (1 - nugget) * correlation
+            covariance.flat[:: n + 1] += nugget
+            root = linalg.cholesky(covariance, lower=True, check_finite=False)
+            white = linalg.solve_triangular(root, scores, lower=True, check_finite=False)
+            misfit = np.log(np.diag(root)).sum() + n / 2 * np.log(white @ white + 1e-300)
+            found.append((misfit, nugget, range_km))
+    return min(found)[1:]
+
+
+def _propagate(
+    covariance: Floats, scores: Floats, zero: Bools, cut: float, nugget: float
+) -> tuple[Floats, Floats, Floats]:
+    """Expectation propagation (Minka 2001): the observations, their variances and the precision.
+
+    Each zero becomes the Gaussian observation that gives the field there the same mean and variance
+    as "below the cut" does, given all the other sites. So a zero among zeros says little, and a
+    zero among high counts says much.
+    """
+    observed, noise = scores.copy(), np.full(len(scores), nugget)
+    for _ in range(SWEEPS if zero.any() else 0):
+        precision = _inverse(covariance + np.diag(noise))
+        diagonal = np.diag(precision)[zero]
+        # What the other sites predict here, with the nugget:
+        mean = observed[zero] - (precision @ observed)[zero] / diagonal
+        variance = 1 / diagonal - noise[zero] + nugget
+        t = (cut - mean) / np.sqrt(variance)
+        shrinkage = np.clip(_hazard(t) * (_hazard(t) + t), 1e-6, 1)
+        weight = (1 - DAMPING) / (variance / shrinkage - variance + nugget)
+        value = mean - np.sqrt(variance) * _hazard(t) / shrinkage
+        kept = DAMPING / noise[zero]
+        observed[zero] = (weight * value + kept * observed[zero]) / (weight + kept)
+        noise[zero] = 1 / (weight + kept)
+    return observed, noise, _inverse(covariance + np.diag(noise))
+
+
+def _inverse(covariance: Floats) -> Floats:
+    root = linalg.cholesky(covariance, lower=True, check_finite=False)
+    lower = linalg.lapack.dpotri(root, lower=True)[0]
+    inverse: Floats = lower + np.tril(lower, -1).T
+    return inverse

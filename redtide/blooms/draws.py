@@ -1,0 +1,54 @@
+"""Possible maps of a month, one for each member of the ensemble."""
+
+import hashlib
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from redtide.arrays import Floats
+from redtide.blooms.censored import CensoredField
+from redtide.blooms.pixels import Pixels
+from redtide.runs import LAST_RUN
+
+DRAWS = LAST_RUN
+THRESHOLDS = np.array([1e4, 1e5, 1e6])
+
+
+def month_random(seed: int, *arrays: Floats) -> np.random.Generator:
+    """A generator that depends on the seed and on one month's data alone."""
+    content = hashlib.sha256(b"".join(np.ascontiguousarray(a, "<f8").tobytes() for a in arrays))
+    return np.random.default_rng([seed, int.from_bytes(content.digest()[:16])])
+
+
+def draw_cells(
+    field: CensoredField, sites: Floats, pixels: Pixels, share: Floats, seed: int
+) -> Floats:
+    """Cells/L by (draw, lat, lon) of the model grid, clipped to the ``share`` of each pixel.
+
+    ``sites`` is (site, 3): lon, lat and count. A pixel that holds sites takes their mean count.
+
+    The nugget is drawn once for a model cell and not for each pixel. Otherwise a cell's mean would
+    be that of its highest pixel, and far more water would be lethal than samples ever show.
+    """
+    random, fine, parts = month_random(seed, sites), pixels.grid, pixels.parts
+    rows, columns = np.nonzero(share)
+    shape = fine.shape[0] // parts, fine.shape[1] // parts
+    cell = np.ravel_multi_index((rows // parts, columns // parts), shape)
+    hidden = field.draw(pixels.xy_km[rows, columns], DRAWS, random)
+    used, position = np.unique(cell, return_inverse=True)
+    hidden += random.normal(0, np.sqrt(field.nugget), (len(used), DRAWS))[position]
+    counts = field.transform.counts(hidden)
+
+    box = (fine.south, fine.north), (fine.west, fine.east)
+    held, total = (
+        np.histogram2d(sites[:, 1], sites[:, 0], fine.shape, box, weights=weights)[0][::-1]
+        for weights in (None, sites[:, 2])
+    )
+    sampled = held[rows, columns] > 0
+    counts[sampled] = (total[rows, columns][sampled] / held[rows, columns][sampled])[:, None]
+
+    cell_km2 = fine.area_km2.reshape(shape[0], parts, -1, parts).sum(axis=(1, 3)).ravel()
+    weights = (share * fine.area_km2)[rows, columns] / cell_km2[cell]
+    averaging = csr_matrix((weights, (cell, np.arange(len(cell)))), (len(cell_km2), len(cell)))
+    means: Floats = (averaging @ counts).T.reshape(DRAWS, *shape)
+    return means

@@ -1,0 +1,77 @@
+"""How well a surface predicts sites that it has not seen: cross-validation in blocks."""
+
+from dataclasses import replace
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from redtide.arrays import Bools, Floats, Ints
+from redtide.blooms.draws import THRESHOLDS, month_random
+from redtide.blooms.method import MapMethod, SurfaceName
+from redtide.blooms.projection import Projection
+from redtide.blooms.surface import fit_surface
+
+SURFACES: tuple[SurfaceName, ...] = get_args(SurfaceName)
+FOLDS = 5
+BLOCK_KM = 20.0
+NEARSHORE_KM = 16.668  # nine nautical miles, the width of Florida's waters in the Gulf
+BINS = np.array([0, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 1])
+
+
+def folds_of(xy_km: Floats, seed: int) -> Ints:
+    """Each site's fold. Blocks are dealt out in a seeded order, and a block is never split."""
+    block = np.unique(np.floor(xy_km / BLOCK_KM), axis=0, return_inverse=True)[1].ravel()
+    order: Ints = month_random(seed, xy_km).permutation(int(block.max()) + 1)
+    return order[block] % FOLDS
+
+
+def cross_validate(sites: pd.DataFrame, method: MapMethod) -> Floats:
+    """(surface, site, threshold): the chance of exceedance given by the other folds of one month.
+
+    Everything is fitted anew in each fold. Kriging and inverse distance give one value, and so a
+    chance of 0 or 1. The footprint plays no part. Sites that are all in one block get NaN.
+    """
+    xy_km = Projection.for_region(method.region).to_km(sites[["lon", "lat"]].to_numpy())
+    counts, fold = sites["cells_per_l"].to_numpy(), folds_of(xy_km, method.seed)
+    chances = np.full((len(SURFACES), len(counts), len(THRESHOLDS)), np.nan)
+    for held_out in (fold == k for k in np.unique(fold) if fold.any()):
+        known = xy_km[~held_out], counts[~held_out]
+        if known[1].max() < THRESHOLDS[0]:  # no surface goes above its largest count
+            chances[:, held_out] = 0
+            continue
+        for chance, name in zip(chances, SURFACES, strict=True):
+            surface = fit_surface(*known, replace(method, surface=name))
+            chance[held_out] = surface.exceedance(xy_km[held_out], THRESHOLDS)
+    return chances
+
+
+def skill_tables(
+    chances: Floats, counts: Floats, nearshore: Bools
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows of ``map_skill.csv``, and the same by bins of the predicted chance."""
+    surface, site, threshold = (axis.ravel() for axis in np.indices(chances.shape))
+    cases = pd.DataFrame(
+        {
+            "surface": pd.Categorical.from_codes(surface, SURFACES),
+            "zone": np.where(nearshore[site], 1, 2),
+            "threshold": THRESHOLDS[threshold].astype(int),
+            "observed": counts[site] >= THRESHOLDS[threshold],
+            "predicted": chances.ravel(),
+        }
+    ).dropna()
+    cases = pd.concat([cases.assign(zone=0), cases])
+    cases["zone"] = pd.Categorical.from_codes(cases["zone"], ["all", "nearshore", "offshore"])
+    cases["error"] = (cases["predicted"] - cases["observed"]) ** 2
+    cases["chance_from"] = BINS[np.digitize(cases["predicted"], BINS[1:-1])]
+
+    def scores(*keys: str) -> pd.DataFrame:
+        grouped = cases.groupby(["surface", "zone", "threshold", *keys], observed=True)
+        return grouped.agg(
+            observed_share=("observed", "mean"),
+            predicted_share=("predicted", "mean"),
+            brier=("error", "mean"),
+            site_months=("error", "size"),
+        ).reset_index()
+
+    return scores(), scores("chance_from").drop(columns="brier")
