@@ -12,6 +12,7 @@ from redtide.foodweb.ewe.series import with_series
 from redtide.foodweb.ewe.timeseries_csv import read_time_series
 from redtide.foodweb.tables.folder import read_tables, table_files
 from redtide.foodweb.tables.rpath import BASIC
+from redtide.foodweb.tables.sheet import stored
 from redtide.foodweb.web import FoodWeb
 
 log = logging.getLogger(__name__)
@@ -34,15 +35,17 @@ def read_foodweb(
     path of an EwE time-series CSV. ``map_series`` is the path of EwE's data-set XML.
     """
     path = _path(model)
-    series_file = Path(time_series) if time_series and is_series_file(time_series) else None
+    series_file = Path(time_series) if time_series and _is_series_file(time_series) else None
     choices = {
         "ecosim_scenario": ecosim_scenario,
         "ecospace_scenario": ecospace_scenario,
         "time_series": str(time_series) if time_series and not series_file else None,
     }
     if path.is_file():
-        from redtide.foodweb.ewe.database import read_database
+        from redtide.foodweb.ewe.database import NONE, read_database
 
+        if series_file:  # it takes the place of the file's own data sets
+            choices["time_series"] = NONE
         web = read_database(path, **choices)
     else:
         web = _read_folder(path, str(model))
@@ -64,11 +67,9 @@ def read_foodweb(
     return web
 
 
-def is_series_file(time_series: str | Path) -> bool:
+def _is_series_file(time_series: str | Path) -> bool:
     """Whether this is the path of a file, not the name of a data set in a model."""
-    if isinstance(time_series, Path):
-        return True
-    return time_series.lower().endswith((".csv", ".tsv", ".txt")) or Path(time_series).is_file()
+    return isinstance(time_series, Path) or time_series.lower().endswith((".csv", ".tsv", ".txt"))
 
 
 def model_files(model: str | Path) -> list[Path]:
@@ -76,7 +77,7 @@ def model_files(model: str | Path) -> list[Path]:
     path = _path(model)
     if not path.is_dir():
         return [path]
-    exports = {} if (path / "model.csv").is_file() else find_exports(path)
+    exports = {} if stored(path / "model.csv") else find_exports(path)
     return [*exports.values(), *table_files(path)]
 
 
@@ -90,7 +91,7 @@ def _read_folder(folder: Path, name: str) -> FoodWeb:
             f"{name}: there is no such file or folder. A food web is {BUILT_IN!r}, an EwE file, or "
             "a folder that holds model.csv and diet.csv or EwE's CSV exports"
         )
-    if (folder / "model.csv").is_file():
+    if stored(folder / "model.csv"):
         return read_tables(folder, name)
     if exports := find_exports(folder):
         return read_exports(folder, exports, name)

@@ -41,7 +41,7 @@ class DataSet:
 
 
 def read_data_sets(xml: Path) -> list[DataSet]:
-    text = decode(read_bytes(xml), str(xml)).lstrip()
+    text = _text(xml).lstrip()
     if "<!DOCTYPE" in text:
         raise InputError(f"{xml}: it declares a document type, which EwE's data-set files do not")
     try:
@@ -93,6 +93,18 @@ def with_unloaded_noted(web: FoodWeb) -> FoodWeb:
         names = ", ".join(map(repr, layers))
         notes.append(f"{NOT_LOADED} (set model.map_series to EwE's data-set XML): {names}.")
     return replace(web, unmodelled=tuple(notes))
+
+
+def _text(xml: Path) -> str:
+    """The XML parser itself knows no code page that has two bytes to a letter."""
+    data = read_bytes(xml)
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!(?i:utf))([\w.-]+)""", data)
+    if not declared:
+        return decode(data, str(xml))
+    try:
+        return data.decode(declared[1].decode())
+    except (LookupError, UnicodeError) as error:
+        raise InputError(f"{xml}: is not in the encoding that it declares ({error})") from None
 
 
 def _data_set(xml: Path, element: ElementTree.Element) -> DataSet:

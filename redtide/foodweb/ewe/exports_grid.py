@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from redtide.errors import InputError
-from redtide.foodweb.ewe.timeseries_csv import NOT_GIVEN
+from redtide.foodweb.ewe.timeseries_csv import NOT_GIVEN, whole_number, without_remarks
 from redtide.foodweb.tables.sheet import Row, resolve
 from redtide.inputs.tables import parse_table, read_bytes
 from redtide.inputs.values import numbers
@@ -15,7 +15,7 @@ from redtide.names import plain
 
 BASIC_INPUT = "basic input"
 _NAME_COLUMNS = ("groupname", "fleetname", "name", "sourcefate", "preypredator")
-_SUMMARIES = ("Sum", "Total", "Export", "(1 - Sum)")
+_SUMMARIES = ("sum", "total", "export", "1sum")
 _OUTPUTS = {
     "basic estimates", "catch", "computed landings", "consumption", "discard mortality",
     "discard survival", "electivity", "fishing mortality rates", "key indices", "mortalities",
@@ -61,7 +61,9 @@ class Export:
 
     def by_name(self, names: Sequence[str], what: str) -> dict[str, Row]:
         named = {}
-        for row in (row for row in self.rows if row.name in names or row.name not in _SUMMARIES):
+        for row in (
+            row for row in self.rows if row.name in names or plain(row.name) not in _SUMMARIES
+        ):
             with row.blamed():
                 name = resolve(row.name, names, what)
                 if name in named:
@@ -86,9 +88,9 @@ class Export:
         for heading in self.columns:
             if heading in names:
                 headings[heading] = heading
-            elif heading.isdecimal() and 1 <= int(heading) <= len(names):
-                headings[heading] = names[int(heading) - 1]
-            elif heading not in _SUMMARIES:
+            elif 1 <= (number := whole_number(heading) or 0) <= len(names):
+                headings[heading] = names[number - 1]
+            elif plain(heading) not in _SUMMARIES:
                 try:
                     headings[heading] = resolve(heading.rsplit(" (", 1)[0], names, what)
                 except InputError as error:
@@ -102,6 +104,7 @@ def read_export(path: Path) -> Export:
         str(path),
         lambda cells: len(cells) > 1 and plain(cells[1]) in _NAME_COLUMNS,
     )
+    table = without_remarks(table)
     columns = [" ".join(column.split()) for column in table.columns[2:]]
     if table.empty or plain(table.columns[0]) in _NAME_COLUMNS:
         raise InputError(f"{path}: it has no numbered rows below its header")

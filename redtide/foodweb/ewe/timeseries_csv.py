@@ -14,9 +14,10 @@ import pandas as pd
 
 from redtide.errors import InputError
 from redtide.foodweb.ewe.series import EFFORT, MODELLED, Series
+from redtide.foodweb.tables.sheet import REMARKS
 from redtide.foodweb.web import FoodWeb
 from redtide.inputs.tables import HeaderNotFoundError, parse_table, read_bytes
-from redtide.inputs.values import numbers
+from redtide.inputs.values import numbers, to_number
 from redtide.names import plain
 
 log = logging.getLogger(__name__)
@@ -83,7 +84,7 @@ def read_time_series(path: Path, web: FoodWeb) -> list[Series]:
 def read_columns(path: Path, start_year: int | None) -> Columns:
     """``start_year`` dates rows that are numbered as time steps."""
     table = _read(path)
-    labels, cells = table.iloc[:, 0], table.iloc[:, 1:]
+    labels, cells = table.iloc[:, 0], without_remarks(table.iloc[:, 1:])
     is_time = labels.map(lambda label: bool(_TIME.fullmatch(label)))
     if not is_time.any() or cells.empty:
         raise InputError(f"{path}: there is no series with rows of years or months")
@@ -116,6 +117,21 @@ def read_columns(path: Path, start_year: int | None) -> Columns:
         weights,
         cvs,
     )
+
+
+def without_remarks(table: pd.DataFrame) -> pd.DataFrame:
+    """A column with a name such as "notes" is one of remarks if it holds no number."""
+    kept = [
+        plain(name) not in REMARKS or any(re.fullmatch(r"[-+.,\d]+", cell) for cell in cells)
+        for name, cells in table.items()
+    ]
+    return table.loc[:, kept]
+
+
+def whole_number(cell: str) -> int | None:
+    """A code or a position, however a spreadsheet has formatted it."""
+    value = to_number(cell, "," if "," in cell else ".")
+    return int(value) if value.is_integer() else None
 
 
 def _read(path: Path) -> pd.DataFrame:
@@ -158,22 +174,24 @@ def _steps(path: Path, labels: pd.Series, start_year: int | None) -> tuple[int, 
 
 def _type_code(cell: str) -> int:
     """A grid spells a type as in "Fishing mortality (4)"."""
-    match = re.fullmatch(r"(?:.*\()?([-+]?\d{1,4})(?:[.,]0+)?\)?", cell.replace("\u2212", "-"))
-    if not match:
+    spelled = re.fullmatch(r".+\((.*)\)", cell)
+    code = whole_number(spelled[1] if spelled else cell)
+    if code is None:
         raise InputError(f"its Type is {cell!r}, not one of EwE's numbers, such as 0 or 4")
-    return int(match[1])
+    return code
 
 
 def _target(cell: str, code: int, web: FoodWeb) -> str:
     """A grid spells a pool as in "4: menhaden juv"."""
     what = "fleet" if code == EFFORT else "group"
     names = [fleet.name for fleet in web.fleets] if code == EFFORT else web.names
-    match = re.fullmatch(r"(\d{1,6})(?:[.,]0+)?(?::(.*))?", cell)
-    if not (match and 1 <= int(match[1]) <= len(names)):
+    digits, _, spelled = cell.partition(":")
+    number = whole_number(digits) or 0
+    if not 1 <= number <= len(names):
         raise InputError(
             f"its pool code is {cell!r}, but the {what}s of {web.name} are 1 to {len(names)}"
         )
-    name = names[int(match[1]) - 1]
-    if match[2] and plain(match[2]) != plain(name):
+    name = names[number - 1]
+    if spelled and plain(spelled) != plain(name):
         raise InputError(f"its target is {cell!r}, but that {what} of {web.name} is {name!r}")
     return name

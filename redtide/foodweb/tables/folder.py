@@ -5,7 +5,7 @@ from pathlib import Path
 
 from redtide.errors import InputError
 from redtide.foodweb.tables import layers, parts, rpath, series
-from redtide.foodweb.tables.sheet import optional_rows, resolve
+from redtide.foodweb.tables.sheet import optional_rows, resolve, stored
 from redtide.foodweb.web import FoodWeb
 from redtide.formats import require_known_format
 
@@ -37,7 +37,7 @@ def with_tables(web: FoodWeb, folder: Path) -> FoodWeb:
 def table_files(folder: Path) -> list[Path]:
     """The tables that exist, and the rasters that they name."""
     names = (*rpath.FILES, *parts.FILES, *series.FILES, layers.FILE, SETTINGS_FILE, UNMODELLED_FILE)
-    tables = [folder / name for name in names if (folder / name).exists()]
+    tables = [path for name in names if (path := stored(folder / name))]
     return list(dict.fromkeys([*tables, *layers.layer_files(folder)]))
 
 

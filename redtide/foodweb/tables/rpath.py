@@ -5,7 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from redtide.errors import InputError
-from redtide.foodweb.tables.sheet import Row, read_sheet, resolve
+from redtide.foodweb.tables.sheet import Row, read_sheet, resolve, stored
 from redtide.foodweb.web import SHARE_TOLERANCE, Fleet, FoodWeb, Group, Kind, Species
 from redtide.names import find
 
@@ -158,7 +158,7 @@ def _group(row: Row, fate: dict[str, str], diet: dict[str, float], outside: str)
 def read_species(folder: Path, groups: dict[str, Group]) -> tuple[Species, ...]:
     """The multi-stanza species. Each stanza's P/B in ``groups`` becomes any Z given."""
     paths = folder / "stanza_groups.csv", folder / "stanzas.csv"
-    if not any(path.exists() for path in paths):
+    if not any(map(stored, paths)):
         return ()
     members: dict[float, list[Row]] = {}
     for row in read_sheet(paths[1], "Group", STANZA)[0]:

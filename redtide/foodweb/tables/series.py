@@ -10,7 +10,7 @@ import numpy as np
 from redtide.errors import InputError
 from redtide.foodweb.basemap import DEPTH, Response
 from redtide.foodweb.history import ON_LINKS, Forcing, ForcingKind, Reference
-from redtide.foodweb.tables.sheet import Row, optional_rows, read_sheet, resolve
+from redtide.foodweb.tables.sheet import Row, optional_rows, read_sheet, resolve, stored
 from redtide.foodweb.web import FoodWeb
 from redtide.inputs.values import to_number
 
@@ -60,7 +60,7 @@ def _described(
     path, values_path = folder / f"{kind}s.csv", folder / f"{kind}_values.csv"
     rows = optional_rows(path, "series", numeric, text=[*text, "name"], unique=False)
     if not rows:
-        if values_path.exists():
+        if stored(values_path):
             raise InputError(f"{values_path}: there is no {path.name} to say what it is for")
         return []
     columns: Columns = {row.name: {} for row in rows}

@@ -61,6 +61,14 @@ class Row:
             raise InputError(f"{self.path}, line {self.line}: {error}") from None
 
 
+def stored(path: Path) -> Path | None:
+    """The file of this name in any letter case, so that a folder means the same on every system."""
+    if path.exists():
+        return path
+    others = sorted(path.parent.glob("*"))
+    return next((other for other in others if other.name.lower() == path.name.lower()), None)
+
+
 def resolve(name: str, known: Sequence[str], what: str) -> str:
     """The known spelling of ``name``."""
     match = find(name, known)
@@ -84,8 +92,13 @@ def read_sheet(
     Columns that spell one of ``columns`` take that spelling. Others are refused if ``closed``.
     They hold numbers, but for those in ``text``. If ``unique``, no two rows may have one name.
     """
+    path = stored(path) or path
     wanted = {plain(name) for name in ([key] if key else columns)}
-    table = read_table(path, lambda cells: any(plain(cell) in wanted for cell in cells[not key :]))
+
+    def is_header(cells: list[str]) -> bool:
+        return any(cell and plain(from_cell(cell)) in wanted for cell in cells[not key :])
+
+    table = read_table(path, is_header)
     if table.empty:
         raise InputError(f"{path}: there are no rows below the header")
     headers = [str(header) for header in table.columns]
@@ -136,4 +149,4 @@ def optional_rows(
     path: Path, key: str, columns: Sequence[str], *, text: Sequence[str] = (), unique: bool = True
 ) -> list[Row]:
     """The rows of a table that need not exist."""
-    return read_sheet(path, key, columns, text=text, unique=unique)[0] if path.exists() else []
+    return read_sheet(path, key, columns, text=text, unique=unique)[0] if stored(path) else []
