@@ -2,7 +2,7 @@
 
 import sys
 
-from validation import automap, cases, ecopath, resolution
+from validation import automap, cases, ecopath, nwacs, resolution
 from validation.reference import ABSENT, ROOT, find_reference
 
 HEADING = """\
@@ -21,6 +21,7 @@ def main() -> None:
         cases.section(reference, work),
         automap.section(reference),
         ecopath.section(reference),
+        nwacs.section(reference),
         resolution.section(reference, work),
     ]
     (ROOT / "docs" / "validation.md").write_text(

@@ -1,0 +1,16 @@
+from redtide.foodweb.read import read_foodweb
+from validation.nwacs import FOLDER, TARGET, balance_errors, dynamic_errors
+
+
+def test_the_balance_is_ewe_s(reference):
+    # EwE has its own rule for the trophic level of a cannibal that imports food.
+    errors = balance_errors(reference).drop("trophic level")
+    assert len(errors) == 8
+    assert (errors < TARGET).all()
+
+
+def test_the_first_year_follows_ecosim(reference):
+    """Later years depend on the stanza parameters that the export lacks."""
+    errors = dynamic_errors(reference, read_foodweb(reference / FOLDER))
+    assert errors.shape == (396, 17)
+    assert (errors.loc[:12].max() < 0.03).all()

@@ -1,0 +1,143 @@
+"""The NWACS-MICE model, read from EwE's CSV exports, against EwE 6.6.5's own output."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from redtide.ecospace.nonspatial import simulate
+from redtide.foodweb.balance import balance, by_group
+from redtide.foodweb.ewe.exports_ecosim import FUNCTIONS
+from redtide.foodweb.ewe.exports_grid import find_exports
+from redtide.foodweb.ewe.exports_stanzas import ASSUMED_MATURITY_WEIGHT
+from redtide.foodweb.ewe.timeseries_csv import read_columns
+from redtide.foodweb.history import Forcing
+from redtide.foodweb.read import read_foodweb
+from redtide.foodweb.web import FoodWeb
+from validation.markdown import table, verdict
+
+FOLDER = Path("ewe", "nwacs_mice")
+TARGET = 1e-3
+OTHER_MATURITY_WEIGHT = 0.25
+RECRUITMENT = {
+    "SB rec dev": "striped bass",
+    "AM rec dev": "menhaden",
+    "BF rec dev": "bluefish",
+    "WF rec dev": "weakfish",
+    "AH rec dev": "Atlantic herring",
+}
+
+
+def _output(reference: Path, grid: str) -> pd.DataFrame:
+    (path,) = (reference / FOLDER / "ecopath_output").glob(f"*-{grid}.csv")
+    rows = pd.read_csv(path, index_col="Group name")
+    return rows[rows.iloc[:, 0].notna()]
+
+
+def trophic_levels_with_raw_cannibalism(web: FoodWeb) -> np.ndarray:
+    """Imported food is spread over the other prey, but a group's share of itself is not raised."""
+    diet = by_group(web, (group.diet for group in web.groups))
+    local = diet.sum(axis=1, keepdims=True)
+    shares = diet / np.where(local > 0, local, 1)
+    np.fill_diagonal(shares, diet.diagonal())
+    return np.linalg.solve(np.eye(len(diet)) - shares, np.ones(len(diet)))
+
+
+def balance_errors(reference: Path) -> pd.Series:
+    """The largest relative difference from EwE in each quantity, over the groups that have it."""
+    web = read_foodweb(reference / FOLDER)
+    ours = balance(web)
+    basic, rates = _output(reference, "Basic estimates"), _output(reference, "Mortalities")
+    pairs = {
+        "biomass": (ours.biomass, basic["Biomass (1e6 mt)"]),
+        "Q/B": (ours.qb, basic["Consumption / biomass (/year)"]),
+        "EE": (ours.ee, basic["Ecotrophic Efficiency"]),
+        "P/B or Z": (ours.pb, rates["Prod/biom or Z"]),
+        "fishing mortality": (ours.fishing_mortality, rates["= Fishing mort. rate"]),
+        "predation mortality": (ours.predation_mortality, rates["+ Predation mort. rate (/year)"]),
+        "other mortality": (ours.other_mortality, rates["+ Other mort. rate (/year)"]),
+        "trophic level": (ours.trophic_level, basic["Trophic level"]),
+        "trophic level, EwE's rule": (
+            trophic_levels_with_raw_cannibalism(web),
+            basic["Trophic level"],
+        ),
+    }
+    errors = {}
+    for quantity, (values, theirs) in pairs.items():
+        given = theirs.dropna()
+        errors[quantity] = (
+            (pd.Series(values, web.names)[given.index] / given - 1).abs().max(skipna=False)
+        )
+    return pd.Series(errors)
+
+
+def with_recruitment(reference: Path, web: FoodWeb) -> FoodWeb:
+    """Each function named "rec dev" forces the eggs of the species whose initials it has."""
+    functions = read_columns(find_exports(reference / FOLDER)[FUNCTIONS], None)
+    values = dict(zip(functions.names, functions.values, strict=True))
+    eggs = (
+        Forcing("eggs", s, values[name], functions.first_year) for name, s in RECRUITMENT.items()
+    )
+    return replace(web, forcings=(*web.forcings, *eggs))
+
+
+def dynamic_errors(reference: Path, web: FoodWeb) -> pd.DataFrame:
+    """Relative differences from EwE's biomass, by month and group."""
+    path = reference / FOLDER / "ecosim_output" / "biomass_monthly.csv"
+    lines = path.read_text(encoding="utf-8").splitlines()
+    header = next(n for n, line in enumerate(lines) if line.startswith("timestep"))
+    theirs = pd.read_csv(path, skiprows=header, index_col=0).set_axis(web.names, axis=1)
+    return (simulate(web, len(theirs) // 12).loc[theirs.index] / theirs - 1).abs()
+
+
+def maturity_effect(web: FoodWeb, years: int) -> pd.Series:
+    """Each group's largest relative change when every species matures at another weight."""
+    later = tuple(replace(one, maturity_weight=OTHER_MATURITY_WEIGHT) for one in web.species)
+    return (simulate(replace(web, species=later), years) / simulate(web, years) - 1).abs().max()
+
+
+def section(reference: Path) -> str:
+    web = read_foodweb(reference / FOLDER)
+    static = balance_errors(reference).rename("largest difference").rename_axis("quantity")
+    balances = static.reset_index().assign(target=[verdict(error < TARGET) for error in static])
+    errors = dynamic_errors(reference, web)
+    recruited = dynamic_errors(reference, with_recruitment(reference, web))
+    years = len(errors) // 12
+    dynamics = pd.DataFrame(
+        {
+            "largest in year 1": errors.loc[:12].max(),
+            "median": errors.median(),
+            "largest": errors.max(),
+            "effect of Wmat": maturity_effect(web, years),
+            "largest in year 1, with rec dev": recruited.loc[:12].max(),
+            "median, with rec dev": recruited.median(),
+        }
+    ).reset_index(names="group")
+    starts = "; ".join(f"{one.name} {', '.join(map(str, one.start_months))}" for one in web.species)
+    return f"""\
+## EwE's CSV exports, against EwE's own output
+
+The NWACS-MICE model of the north-west Atlantic shelf has {len(web.groups)} groups. It is read from the input
+grids that EwE 6.6.5 exported, and compared with that program's output. The target for the balance is
+{TARGET:.1%}. The stanzas' start months are deduced from the biomass and Q/B in the input grid
+({starts}), so those two are not independent checks.
+
+{table(balances, ".1e")}
+
+Trophic levels, which no run uses, differ where a group both imports food and eats itself, and in its
+predators. redtide spreads the import over all other prey and the group itself. EwE's figures are those
+of a rule that leaves the group's own share as it is, which the last row applies.
+
+Ecosim's monthly biomass over {years} years, with the export's vulnerabilities, feeding parameters, and
+forced F and catch. Nothing is fitted to the output. Three things are not in the export, and are assumed:
+Wmat/Winf is {ASSUMED_MATURITY_WEIGHT} for every species, recruitment power is 1, and no forcing function is applied.
+
+{table(dynamics, ".2%")}
+
+The first year tests feeding, growth and fishing before recruits have much weight. Later differences
+cannot be told apart from the assumptions: "effect of Wmat" is the largest change in our own run when
+Wmat/Winf is {OTHER_MATURITY_WEIGHT} instead. The last two columns are a second comparison, in which the five functions
+named "rec dev" force their species' eggs. It is further from EwE's output from the first year on, which
+suggests that EwE's run did not apply them.
+"""
