@@ -7,6 +7,7 @@ import pandas as pd
 
 from redtide.errors import InputError
 from redtide.mortality.stock import ALL_AGES
+from redtide.mortality.weights import PERCENTS, statistics
 
 Measure = Literal["mortality", "realised"]
 """A column of the table of runs: the paper's index, or the realised rate."""
@@ -16,24 +17,37 @@ def age_column(age: str) -> str:
     return "all ages" if age == ALL_AGES else f"age-{age}"
 
 
-def summarise(runs: pd.DataFrame, measure: Measure = "mortality") -> pd.DataFrame:
-    """``year, age, mean, sd, cv, q05, q50, q95`` over the runs, leaving out the control."""
+def summarise(
+    runs: pd.DataFrame, measure: Measure = "mortality", weights: pd.Series | None = None
+) -> pd.DataFrame:
+    """``year, age, mean, sd, cv, q05, q50, q95`` over the runs, leaving out the control.
+
+    ``weights`` are by run, and None is equal.
+    """
     if measure not in get_args(Measure):
         raise InputError(
             f"the measure must be 'mortality' (the index) or 'realised', not {measure!r}"
         )
-    values = runs[runs["run"] != 0].groupby(["year", "age"], sort=False)[measure]
-    table = pd.DataFrame({"mean": values.mean(), "sd": values.std()})
-    table["cv"] = table["sd"] / table["mean"].where(table["mean"] > 0)
-    for percent in (5, 50, 95):
-        table[f"q{percent:02d}"] = values.quantile(percent / 100)
+    exposed = runs[runs["run"] != 0]
+    values = exposed.groupby(["year", "age"], sort=False)[measure]
+    quantiles = {f"q{percent:02d}": values.quantile(percent / 100) for percent in PERCENTS}
+    table = pd.DataFrame({"mean": values.mean(), "sd": values.std(), **quantiles})
+    if weights is not None:
+        draws = exposed.pivot(index="run", columns=["year", "age"], values=measure)
+        table = statistics(draws, weights).reindex(table.index)
+    table.insert(2, "cv", table["sd"] / table["mean"].where(table["mean"] > 0))
     return table.reset_index()
 
 
 def mortality_table(runs: pd.DataFrame, measure: Measure = "mortality") -> pd.DataFrame:
     """Table 1: the mean over the runs, indexed by year, with ``age-0`` ... ``all ages``."""
-    means = summarise(runs, measure).pivot(index="year", columns="age", values="mean")
-    return means[runs["age"].unique()].rename(columns=age_column).rename_axis(columns=None)
+    return means_by_age(summarise(runs, measure))
+
+
+def means_by_age(summary: pd.DataFrame) -> pd.DataFrame:
+    """The means of `summarise`, laid out as Table 1."""
+    means = summary.pivot(index="year", columns="age", values="mean")
+    return means[summary["age"].unique()].rename(columns=age_column).rename_axis(columns=None)
 
 
 def selectivity_table(mortality: pd.DataFrame, years: Sequence[int]) -> pd.DataFrame:

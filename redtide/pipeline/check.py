@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from redtide.pipeline.config import Pipeline
+from redtide.pipeline.references import check_references
 from redtide.pipeline.sources import Sources
 from redtide.runs import format_ranges
 
@@ -31,6 +32,7 @@ def check_sources(pipeline: Pipeline, sources: Sources) -> Findings:
         "model: %d water cells, %d years from %d",
         sources.seascape.grid.n_water, len(sources.model_years), settings.model.start_year,
     )  # fmt: skip
+    check_references(pipeline, sources)
     if outside := set(settings.assessment.selectivity_years) - set(settings.assessment.years):
         log.warning(
             "selectivity years outside the assessment are left out: %s", format_ranges(outside)

@@ -57,6 +57,22 @@ def _dataset(name: str) -> str:
     return name
 
 
+def _is_pair(value: object) -> bool:
+    return isinstance(value, list | tuple) and [type(name) for name in value] == [str, str]
+
+
+def _link(value: object) -> object:
+    if not (isinstance(value, str) or _is_pair(value)):
+        raise ValueError(f'each entry is "PREDATOR" or ["PREDATOR", "PREY"], unlike {value!r}')
+    return value
+
+
+def _group_and_habitat(value: object) -> object:
+    if not _is_pair(value):
+        raise ValueError(f'write a list of pairs, [["GROUP", "HABITAT"]], not {value!r}')
+    return value
+
+
 Year = Annotated[int, Field(ge=1900, le=2200, strict=True)]
 Positive = Annotated[float, Field(gt=0, strict=True)]
 File = Annotated[str, Field(min_length=1)]
@@ -65,6 +81,10 @@ CheckedBox = Annotated[Box, AfterValidator(_box)]
 Address = Annotated[str, AfterValidator(_address)]
 Layers = Annotated[list[Annotated[str, AfterValidator(_layer)]], BeforeValidator(_listed)]
 Datasets = Annotated[list[Annotated[str, AfterValidator(_dataset)]], BeforeValidator(_listed)]
+
+Names = Annotated[list[str], BeforeValidator(_listed)]
+Link = Annotated[str | tuple[str, str], BeforeValidator(_link)]
+GroupAndHabitat = Annotated[tuple[str, str], BeforeValidator(_group_and_habitat)]
 
 
 class Section(BaseModel):
@@ -123,6 +143,7 @@ class Maps(Section):
     )
     fill_gaps: bool = PAPER.fill_gaps
     add_hull: bool = PAPER.add_hull
+    seed: Annotated[int, Field(ge=0, strict=True)] = PAPER.seed
     region: CheckedBox = PAPER.region.bounds
     exclude: list[CheckedBox] = list(PAPER.region.exclude)
 
@@ -145,11 +166,22 @@ class Model(Section):
     time_series: File | None = None
     map_series: File | None = None
     own_map: bool = False
+    ecosim_forcing: bool = True
 
 
 class Ensemble(Section):
     runs: Annotated[str, BeforeValidator(_runs)] = f"1-{LAST_RUN}"
     max_proportion_killed: Annotated[float, Field(gt=0, le=0.9999, strict=True)] = 0.9999
+    weights: Literal["equal", "likelihood"] = "equal"
+
+
+class Calibrate(Section):
+    vulnerabilities: Annotated[list[Link], BeforeValidator(_listed)] = []
+    depth: Names = []
+    rugosity: Names = []
+    habitats: Annotated[list[GroupAndHabitat], BeforeValidator(_listed)] = []
+    run: Annotated[int, Field(ge=0, le=LAST_RUN, strict=True)] = 0
+    max_steps: Annotated[int, Field(ge=1, le=10_000, strict=True)] = 30
 
 
 class Fetch(Section):
@@ -206,6 +238,7 @@ class Settings(Section):
     maps: Maps = Maps()
     model: Model = Model()
     ensemble: Ensemble = Ensemble()
+    calibrate: Calibrate = Calibrate()
     report: Report = Report()
     ss3: Ss3 = Ss3()
     fetch: Fetch = Fetch()

@@ -15,7 +15,8 @@ MODEL_FILES = (*WEB_FILES, "inputs.rugosity", "model.habitat_maps")
 YEARS = ("assessment.first_year", "assessment.last_year")
 READING = ("inputs.nflh_units", "inputs.date_order", "inputs.decimal", "inputs.synthetic")
 MODEL_SETTINGS = ("model", "inputs.rugosity", "assessment.species", *GRID_FILES, *YEARS)
-LABELS = ("assessment.name", "assessment.species", "inputs.synthetic")
+WEIGHTS = "ensemble.weights"
+LABELS = ("assessment.name", "assessment.species", "inputs.synthetic", WEIGHTS)
 
 
 def plan_tasks(pipeline: Pipeline) -> list[Task]:
@@ -42,7 +43,7 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
             "inputs",
             "maps",
             files=(*bloom_files, *GRID_FILES, *MODEL_FILES),
-            keys=("inputs", "maps", "assessment.selectivity_years", *MODEL_SETTINGS),
+            keys=("inputs", "maps", "assessment.selectivity_years", WEIGHTS, *MODEL_SETTINGS),
         ),
         task(
             "maps",
@@ -58,14 +59,18 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
             keys=("ensemble", *MODEL_SETTINGS),
         ),
         task(
-            "tables", "tables", needs=("maps", "ensemble"), keys=("assessment.selectivity_years",)
+            "tables",
+            "tables",
+            needs=("maps", "ensemble"),
+            keys=("assessment.selectivity_years", WEIGHTS),
         ),
+        task("skill", "report", files=bloom_files, keys=("maps", *READING, *YEARS)),
         task(
             "ss3",
             "report",
             needs=("maps", "ensemble", "tables"),
             files=("model.foodweb",),
-            keys=("ss3", "assessment", "inputs.synthetic"),
+            keys=("ss3", "assessment", "inputs.synthetic", WEIGHTS),
         ),
         task(
             "gis",

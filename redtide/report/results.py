@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from redtide.foodweb.balance import Balance
 from redtide.grid import Grid
+from redtide.mortality.fit import run_weights
 from redtide.mortality.stock import Stock
 
 
@@ -41,3 +42,14 @@ class Results:
     @property
     def synthetic(self) -> bool:
         return bool(self.settings["inputs.synthetic"])
+
+    @property
+    def run_weights(self) -> pd.Series | None:
+        """By run, without the control. None if the runs count equally."""
+        weighted = self.settings["ensemble.weights"] == "likelihood"
+        return run_weights(self.tables["likelihood"]) if weighted else None
+
+    @property
+    def mean_name(self) -> str:
+        """What to call a mean over the runs."""
+        return "mean" if self.run_weights is None else "likelihood-weighted mean"

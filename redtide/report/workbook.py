@@ -35,6 +35,10 @@ DESCRIPTIONS = {
     "mortality_realised_summary": "The same statistics for the realised rate.",
     "runs": "Each run's response curves, mean biomass in tonnes, index (the column mortality) and "
     "realised rate. Run 0 is the control without red tide.",
+    "fit": "The reference series by year, and in their units the control and the runs' mean and "
+    "5-95% range.",
+    "likelihood": "Each run's log likelihood of the reference series, the weight that follows "
+    "from it, and the weight in use.",
     "coverage": "How well each year was observed, and its flags.",
     "months": "How each month's map came about: sites, variogram and footprint.",
 }
@@ -89,6 +93,8 @@ def _write_contents(sheet: Any, results: Results, listed: dict[str, str]) -> Non
     if results.synthetic:
         row("Warning", SYNTHETIC_NOTICE, Font(bold=True, color="C00000"))
     row("Species", results.stock.name)
+    if results.run_weights is not None:
+        row("Weights", "Means, SDs and quantiles weight the runs as in the sheet likelihood.")
     for section in listed, NOTES:
         sheet.append([])
         for label, text in section.items():

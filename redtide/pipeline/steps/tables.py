@@ -4,9 +4,10 @@ import logging
 from pathlib import Path
 
 from redtide.blooms.coverage import COMPLETE, year_coverage
-from redtide.mortality.summary import Measure, mortality_table, selectivity_table, summarise
+from redtide.mortality.fit import run_weights
+from redtide.mortality.summary import Measure, means_by_age, selectivity_table, summarise
 from redtide.pipeline.context import Context
-from redtide.pipeline.steps.ensemble import RUNS
+from redtide.pipeline.steps.ensemble import LIKELIHOOD, RUNS
 from redtide.pipeline.steps.maps import MONTHS
 from redtide.report.delimited import read_csv, write_csv
 from redtide.runs import format_ranges
@@ -19,16 +20,20 @@ NAMES: dict[Measure, str] = {"mortality": "mortality", "realised": "mortality_re
 def build(context: Context, folder: Path) -> None:
     coverage = year_coverage(read_csv(context.built("maps", MONTHS)))
     runs = read_csv(context.built("ensemble", RUNS))
+    weights = None
+    if context.settings.ensemble.weights == "likelihood":
+        weights = run_weights(read_csv(context.built("ensemble", LIKELIHOOD)))
+    summaries = {measure: summarise(runs, measure, weights) for measure in NAMES}
 
     tables = {"runs": runs, "coverage": coverage.reset_index()}
     for measure, name in NAMES.items():
-        tables[name] = mortality_table(runs, measure).join(coverage["coverage"]).reset_index()
-        tables[f"{name}_summary"] = summarise(runs, measure).join(coverage["coverage"], on="year")
+        tables[name] = means_by_age(summaries[measure]).join(coverage["coverage"]).reset_index()
+        tables[f"{name}_summary"] = summaries[measure].join(coverage["coverage"], on="year")
 
     assessment = context.settings.assessment
     asked = dict.fromkeys(assessment.selectivity_years or assessment.years)
     selectivity = selectivity_table(
-        mortality_table(runs), [y for y in asked if y in assessment.years]
+        means_by_age(summaries["mortality"]), [y for y in asked if y in assessment.years]
     )
     for year in selectivity:
         verdict = coverage.loc[year, "coverage"]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from redtide.foodweb.read import BUILT_IN
 from redtide.mortality.summary import Measure
-from redtide.report.figures import biology, blooms, coast, mortality, responses, stock_maps
+from redtide.report.figures import biology, blooms, coast, fit, mortality, responses, stock_maps
 from redtide.report.results import Results
 from redtide.runs import format_ranges
 
@@ -159,11 +159,23 @@ def kills_by_age(results: Results) -> str:
     )
 
 
-def _spread(results: Results) -> str:
+def ensemble_fit(results: Results, page: int) -> str:
+    count = len(fit.pages(results))
+    return _join(
+        "Modelled biomass (mean over the year and the map) against the reference series"
+        + (f", part {page + 1} of {count}." if count > 1 else "."),
+        "Each panel names its group and its series, and shows only the observed years. For an "
+        "index, each run is scaled by its own catchability, so only the trends are compared.",
+        _spread(results, "Solid lines"),
+    )
+
+
+def _spread(results: Results, shown: str = "Points") -> str:
     if mortality.run_count(results) == 1:
         return "Only one run was made, so there is no band."
+    whose = "their" if results.run_weights is None else "their weighted"
     return (
-        f"Points are the {_mean(results)}. The band spans their 5th to 95th percentiles: it "
+        f"{shown} are the {_mean(results)}. The band spans {whose} 5th to 95th percentiles: it "
         "shows how the runs' assumed responses differ, not the uncertainty of the maps or of "
         "the food web."
     )
@@ -196,7 +208,7 @@ def _estimates(results: Results) -> str:
 
 def _mean(results: Results) -> str:
     count = mortality.run_count(results)
-    return f"mean of {count} runs" if count > 1 else "one run"
+    return f"{results.mean_name} of {count} runs" if count > 1 else "one run"
 
 
 def _period(results: Results) -> str:

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from matplotlib.figure import Figure
 
 from redtide.mortality.summary import Measure
-from redtide.report.figures import biology, blooms, captions, mortality, responses, stock_maps
+from redtide.report.figures import biology, blooms, captions, fit, mortality, responses, stock_maps
 from redtide.report.figures.style import to_png
 from redtide.report.results import Results
 
@@ -20,11 +20,13 @@ SETTINGS = (
     "inputs.rugosity",
     "model.foodweb",
     "model.habitat_maps",
+    "model.start_year",
     "ensemble.max_proportion_killed",
+    "ensemble.weights",
 )
 """What a task must declare to call `plates` or `render`, besides the grid's and model's files."""
 
-Section = Literal["results", "methods", "maps"]
+Section = Literal["results", "methods", "fit", "maps"]
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,7 @@ def _entries(results: Results) -> dict[str, _Entry]:
         _Entry("preferences", "methods", captions.preferences, biology.preferences, prefers),
         _Entry("distribution", "methods", captions.distribution, stock_maps.distribution),
         _Entry("responses", "methods", captions.response_curves, responses.response_curves),
+        *map(_fit, range(len(fit.pages(results)))),
         *map(_twelve_months, blooms.selected_years(results)),
     ]
     return {entry.name: entry for entry in entries if entry.applies}
@@ -92,6 +95,11 @@ def _entries(results: Results) -> dict[str, _Entry]:
 def _by_year(name: str, measure: Measure) -> _Entry:
     caption = partial(captions.mortality_by_year, measure=measure)
     return _Entry(name, "results", caption, partial(mortality.by_year, measure=measure))
+
+
+def _fit(page: int) -> _Entry:
+    name, caption = f"fit_{page + 1}" if page else "fit", partial(captions.ensemble_fit, page=page)
+    return _Entry(name, "fit", caption, partial(fit.ensemble_fit, page=page))
 
 
 def _twelve_months(year: int) -> _Entry:

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from redtide.blooms.coverage import COMPLETE
 from redtide.mortality.stock import ALL_AGES
 from redtide.mortality.summary import Measure
+from redtide.mortality.weights import statistics
 from redtide.report.figures import scale, style
 from redtide.report.results import Results
 
@@ -44,7 +45,7 @@ def by_year(results: Results, measure: Measure) -> Figure:
     figure, charts = _age_panels(results, sharey=True)
     for age, chart in charts.items():
         rows = summary[summary["age"] == age].set_index("year")
-        entries = _mean_and_band(chart, rows, results) | _mark_years(chart, results)
+        entries = mean_and_band(chart, rows, results) | _mark_years(chart, results)
         highest = (rows if age == ALL_AGES else summary)[["mean", "q95"]].max(axis=None)
         top = 1.05 * highest if highest > 0 else 1.0
         chart.set_ylim(-0.02 * top, top)
@@ -59,9 +60,8 @@ def biomass(results: Results) -> Figure:
     for age, chart in charts.items():
         tonnes = runs[runs["age"] == age].pivot(index="year", columns="run", values="biomass_t")
         control = tonnes.pop(0)
-        low, high = tonnes.quantile([0.05, 0.95], axis=1).to_numpy()
-        rows = pd.DataFrame({"mean": tonnes.mean(axis=1), "q05": low, "q95": high})
-        entries = _mean_and_band(chart, rows, results)
+        rows = statistics(tonnes.T, results.run_weights)[["mean", "q05", "q95"]]
+        entries = mean_and_band(chart, rows, results)
         marker = "_" if len(control) == 1 else ""
         (entries["Control: no red tide"],) = chart.plot(
             control.index, control, "--", color=style.INK, marker=marker, ms=12, gid="control"
@@ -127,7 +127,7 @@ def _age_panels(results: Results, *, sharey: bool) -> tuple[Figure, dict[str, Ax
     return figure, charts
 
 
-def _mean_and_band(chart: Axes, rows: pd.DataFrame, results: Results) -> dict[str, Any]:
+def mean_and_band(chart: Axes, rows: pd.DataFrame, results: Results) -> dict[str, Any]:
     """``rows`` has ``mean, q05, q95`` by year. Returns the legend's entries."""
     (line,) = chart.plot(rows.index, rows["mean"], "o-", color=style.BLUE, ms=2.5, gid="mean")
     if (count := run_count(results)) == 1:
@@ -137,6 +137,8 @@ def _mean_and_band(chart: Axes, rows: pd.DataFrame, results: Results) -> dict[st
     # A band has no width in a year without neighbours.
     alone = rows[rows["mean"].shift(1).isna() & rows["mean"].shift(-1).isna()].dropna(subset="mean")
     chart.vlines(alone.index, alone["q05"], alone["q95"], lw=6, gid="lone band", **shade)
+    if results.run_weights is not None:
+        return {f"Weighted mean of {count} runs": line, "5-95% of weight": band}
     return {f"Mean of {count} runs": line, _BAND: band}
 
 

@@ -59,18 +59,19 @@ def _ages(results: Results) -> tuple[str, ...]:
 
 def _describe(results: Results) -> dict[str, dict[str, str]]:
     runs = format_ranges(set(results.tables["runs"]["run"]) - {0})
+    mean = results.mean_name.capitalize()
     return {
         "biomass": {
             "long_name": "biomass with red tide, mean of the year's months",
             "units": UNITS,
             "cell_methods": "time: mean",
-            "comment": f"Mean of runs {runs}. Unobserved months are run without a bloom.",
+            "comment": f"{mean} of runs {runs}. Unobserved months are run without a bloom.",
         },
         "killed": {
             "long_name": "biomass killed by red tide in the year",
             "units": UNITS,
             "cell_methods": "time: sum",
-            "comment": f"Mean of runs {runs}. These are the deaths behind the realised rate, not "
+            "comment": f"{mean} of runs {runs}. These are the deaths behind the realised rate, not "
             "the index's loss. A year that was not observed at all is missing.",
         },
         "control_biomass": {

@@ -10,6 +10,7 @@ from redtide.report.paper.blocks import Block, Document, Figure, Heading, text
 from redtide.report.paper.coverage import coverage
 from redtide.report.paper.facts import Provenance
 from redtide.report.paper.findings import at_age_section, results_section, summary
+from redtide.report.paper.fit import fit_section
 from redtide.report.paper.methods import methods
 from redtide.report.paper.origins import credits_section, provenance_section
 from redtide.report.paper.slider import month_slider
@@ -19,7 +20,7 @@ from redtide.report.results import Results
 
 def compose(results: Results, provenance: Provenance, figure_folder: Path) -> Document:
     """A section is a list of blocks. New tables go after the methods, so that 1 to 3 stay so."""
-    figures: dict[str, list[Figure]] = {"results": [], "methods": [], "maps": []}
+    figures: dict[str, list[Figure]] = {"results": [], "methods": [], "fit": [], "maps": []}
     for plate in plates(results):
         png = (figure_folder / f"{plate.name}.png").read_bytes()
         figures[plate.section].append(Figure(f"figure-{plate.name}", plate.caption, png))
@@ -27,6 +28,7 @@ def compose(results: Results, provenance: Provenance, figure_folder: Path) -> Do
         *summary(results),
         *results_section(results, figures["results"]),
         *methods(results, figures["methods"]),
+        *fit_section(results, figures["fit"]),
         *coverage(results, provenance),
         Heading("Maps"),
         text("Every month's map is in maps/red_tide.nc, and can be browsed in paper.html."),

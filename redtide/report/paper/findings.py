@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from redtide.report.paper import facts, tables
 from redtide.report.paper.blocks import Block, Bullets, Figure, Heading, Italic, Ref, Span, text
+from redtide.report.paper.fit import weight_limits
 from redtide.report.paper.wording import (
     FLAG,
     K_BREVIS,
@@ -139,6 +140,7 @@ def _limits(results: Results) -> Bullets:
         )
     else:
         limits.append(f"Only run {runs[0]} was made, so no uncertainty is shown.")
+    limits += weight_limits(results)
     if alone := [run for run in runs if run <= LAST_RUN // 2]:
         limits.append(
             f"In {'run' if len(alone) == 1 else 'runs'} {ranges(alone)}, the blooms act on the "

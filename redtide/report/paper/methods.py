@@ -170,9 +170,11 @@ def _responses(results: Results) -> list[Block]:
 
 def _measures(results: Results) -> list[Block]:
     most = -math.log1p(-results.settings["ensemble.max_proportion_killed"])
+    equal = results.run_weights is None
+    mean, whose = ("plain mean", "their") if equal else (results.mean_name, "their weighted")
     combined = (
-        "Each measure was computed for each run; the tables give the plain mean of the runs, "
-        f"without the control, and the {SPREAD} range is between their 5th and 95th percentiles."
+        f"Each measure was computed for each run; the tables give the {mean} of the runs, "
+        f"without the control, and the {SPREAD} range is between {whose} 5th and 95th percentiles."
         if len(facts.runs_made(results)) > 1
         else "The tables give the values of the one run made."
     )

@@ -161,7 +161,10 @@ def _basis(results: Results) -> str:
     runs = facts.runs_made(results)
     if len(runs) == 1:
         return f"Values are those of run {runs[0]} alone, so there is no range."
-    return f"Values are means of {counted(len(runs), 'run')}, with their {SPREAD} range."
+    return (
+        f"Values are {results.mean_name}s of {counted(len(runs), 'run')}, with their {SPREAD} "
+        "range."
+    )
 
 
 def _year_note(results: Results) -> str:

@@ -89,7 +89,7 @@ def _effort_index(number: int, rates: Rates, min_se: float) -> list[Block]:
 
 def _log_se(rates: Rates) -> pd.Series:
     """By event; NaN with a single run."""
-    sd = rates.by_run.groupby("year").std()
+    sd = rates.over_runs("sd")
     at_peak = pd.Series({year: sd.loc[year, age] for year, age in rates.events.T.idxmax().items()})
     return np.sqrt(np.log1p((at_peak / rates.peak) ** 2))
 

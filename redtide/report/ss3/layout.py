@@ -8,6 +8,7 @@ from typing import Literal
 from redtide._version import __version__
 from redtide.blooms.coverage import COMPLETE
 from redtide.formats import FORMAT_VERSION, SYNTHETIC_NOTICE
+from redtide.mortality.weights import effective_runs
 from redtide.report.results import Results
 from redtide.report.ss3.rates import Rates
 from redtide.runs import format_ranges
@@ -74,9 +75,10 @@ def render(
         *([SYNTHETIC_NOTICE] if results.synthetic else []),
         f"Assessment: {results.name}. Stock: {results.stock.name}. Written by redtide "
         f"{__version__}, format version {FORMAT_VERSION}.",
-        f"Measure: the {measure} (ss3.measure), per year, as the mean of runs "
+        f"Measure: the {measure} (ss3.measure), per year, as the {results.mean_name} of runs "
         f"{format_ranges(runs)}. The spread of the runs covers the response curves only, not the "
         "uncertainty of the maps or of the food web.",
+        *_weight_notes(rates),
         "Paste each block where its heading says, and use one route only. The lines suit a model "
         f"with one season, one area and Nages = {rates.by_run.columns[-1]} (ss3.oldest_age). They "
         "have not been run through SS3: check them in echoinput.sso and Report.sso.",
@@ -92,6 +94,15 @@ def render(
         lines += [f"#_{block.fields}"] if block.fields else []
         lines += block.rows
     return "\n".join(lines) + "\n"
+
+
+def _weight_notes(rates: Rates) -> list[str]:
+    if rates.weights is None:
+        return []
+    return [
+        "Means and CVs use the weights in tables/likelihood.csv, which leave an effective "
+        f"{effective_runs(rates.weights):.1f} of {len(rates.weights)} runs."
+    ]
 
 
 def _coverage_notes(rates: Rates) -> list[str]:

@@ -4,6 +4,7 @@ import pandas as pd
 
 from redtide.blooms.coverage import COMPLETE
 from redtide.mortality.summary import age_column
+from redtide.mortality.weights import statistics
 from redtide.report.ss3.rates import Rates
 
 
@@ -12,6 +13,8 @@ def projection_table(rates: Rates, measure: str) -> pd.DataFrame:
     table = rates.by_run.set_axis([age_column(age) for age in _ages(rates)], axis=1).reset_index()
     table.insert(2, "measure", measure)
     table.insert(3, "event", table["year"].isin(rates.events.index).astype(int))
+    if rates.weights is not None:
+        table.insert(4, "weight", table["run"].map(rates.weights))
     return table.join(rates.coverage, on="year")
 
 
@@ -29,9 +32,7 @@ def projection_summary(rates: Rates, measure: str) -> pd.DataFrame:
             "n_flagged": len(years.difference(unflagged)),
             "measure": measure,
             "age": _ages(rates),
-            "mean": draws.mean(),
-            "sd": draws.std(),
-            **{f"q{percent:02d}": draws.quantile(percent / 100) for percent in (5, 50, 95)},
+            **statistics(draws, rates.weights),
             "max": draws.max(),
         }
         tables.append(pd.DataFrame(columns))

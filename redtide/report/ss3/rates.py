@@ -5,12 +5,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from redtide.arrays import Floats
 from redtide.mortality.stock import ALL_AGES
+from redtide.mortality.weights import statistics
 from redtide.report.results import Results
 from redtide.runs import format_ranges
 
@@ -28,11 +30,21 @@ class Rates:
     coverage: pd.Series
     """Each year's flags."""
     asked_events: tuple[int, ...]
+    weights: pd.Series | None = None
+    """By run. None is equal."""
 
     @cached_property
     def mean(self) -> pd.DataFrame:
         """The ensemble mean, for the observed years only."""
-        return self.by_run.groupby("year").mean().dropna()
+        return self.over_runs("mean").dropna()
+
+    def over_runs(self, statistic: Literal["mean", "sd"]) -> pd.DataFrame:
+        """By year and age."""
+        years = self.by_run.groupby("year")
+        if self.weights is None:
+            return years.mean() if statistic == "mean" else years.std()
+        rows = {year: statistics(draws, self.weights)[statistic] for year, draws in years}
+        return pd.DataFrame(rows).T.rename_axis("year")
 
     @cached_property
     def events(self) -> pd.DataFrame:
@@ -72,7 +84,7 @@ def yearly_rates(results: Results) -> Rates:
     unobserved = coverage.index[coverage["months_observed"] == 0]
     by_run.loc[by_run.index.isin(unobserved, level="year")] = np.nan
     asked = settings["ss3.events"] or settings["assessment.selectivity_years"] or coverage.index
-    return Rates(by_run, coverage["coverage"], tuple(asked))
+    return Rates(by_run, coverage["coverage"], tuple(asked), results.run_weights)
 
 
 def age_weights(stanzas: Sequence[str], oldest_age: int) -> Floats:
