@@ -158,6 +158,59 @@ def check(file: PipelineFile, overrides: Overrides = None) -> None:
 
 
 @app.command()
+def calibrate(
+    file: PipelineFile,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The output folder. Default: FILE-calibration."),
+    ] = None,
+    overrides: Overrides = None,
+    jobs: Jobs = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")
+    ] = None,
+) -> None:
+    """Fit vulnerabilities and habitat preferences to the food web's reference series."""
+    from redtide.pipeline.calibrate import calibrate_pipeline
+    from redtide.pipeline.config import load_pipeline
+
+    pipeline = load_pipeline(file, overrides or ())
+    out = out or Path(f"{file.stem}-calibration")
+    print_csv(calibrate_pipeline(pipeline, out, jobs=jobs, scheduler=scheduler))
+    log.info("the calibrated food web and its fit are in %s", out / "tables")
+
+
+@app.command()
+def sensitivity(
+    file: PipelineFile,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The output folder. Default: FILE-output.")
+    ] = None,
+    runs: Annotated[
+        str | None,
+        typer.Option(metavar="LIST", help="The runs to use. Default: ten spanning the file's."),
+    ] = None,
+    overrides: Overrides = None,
+    jobs: Jobs = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")
+    ] = None,
+) -> None:
+    """Vary the surface, footprint, cap and curves, and print which drives each year's estimate."""
+    from redtide.pipeline.config import load_pipeline
+    from redtide.pipeline.run import default_folder
+    from redtide.pipeline.sensitivity import FOLDER, run_sensitivity
+
+    pipeline = load_pipeline(file, overrides or ())
+    out = out or default_folder(pipeline)
+    drivers = run_sensitivity(
+        pipeline, out, runs=runs, jobs=jobs, scheduler=scheduler, progress=progress_bar
+    )
+    print_csv(drivers)
+    log.info("the tables and the figure are in %s", out / FOLDER)
+
+
+@app.command()
 def compare(
     old: Annotated[Path, typer.Argument(metavar="OLD", help="The earlier output folder.")],
     new: Annotated[Path, typer.Argument(metavar="NEW", help="The later output folder.")],
@@ -246,6 +299,9 @@ def simulate(
     spatial: Annotated[
         bool, typer.Option("--spatial", help="Run on the model's own map, and print map means.")
     ] = False,
+    ecosim_forcing: Annotated[
+        bool, typer.Option(help="Without it, only effort and egg series act, as in Ecospace.")
+    ] = True,
     ecosim_scenario: EcosimScenario = None,
     ecospace_scenario: EcospaceScenario = None,
     time_series: TimeSeries = None,
@@ -262,6 +318,8 @@ def simulate(
         time_series=time_series,
         map_series=map_series,
     )
+    if not ecosim_forcing:
+        web = web.with_ecospace_forcing()
     if feeding_time_rate is not None:
         web = web.with_feeding_time_rate(feeding_time_rate)
     run = simulate(web, years, effort=effort, steps_per_month=steps_per_month, spatial=spatial)
