@@ -79,7 +79,14 @@ def random_web(
         for n in range(groups)
     ]
     fishing = tuple(_draw_fleet(random, n, names, production / fleets) for n in range(fleets))
-    return FoodWeb(f"synthetic web {seed}", tuple(made), tuple(species.values()), fishing)
+    nutrients = float(random.choice([0.1, 0.9, 0.9999])) if varied else 0.9999
+    return FoodWeb(
+        f"synthetic web {seed}",
+        tuple(made),
+        tuple(species.values()),
+        fishing,
+        free_nutrient_share=nutrients,
+    )
 
 
 def _draw_links(random: np.random.Generator, groups: int, links: int, loops: bool) -> np.ndarray:

@@ -54,10 +54,12 @@ class Work(NamedTuple):
     gain: Floats
     other: Floats
     nutrients: Floats
+    depletion: Floats
+    brake: Floats
 
     @classmethod
     def empty(cls, groups: int) -> "Work":
-        return cls(*aligned_ones(9, groups, BLOCK), *aligned_ones(5, BLOCK))
+        return cls(*aligned_ones(9, groups, BLOCK), *aligned_ones(7, BLOCK))
 
 
 @compiled
@@ -131,6 +133,10 @@ def _feed_block(
         if rates.immigration[g] > 0:
             _immigrate(rates.immigration[g], g, now.capacity[g, lo:hi], area, years, work, budget)
         _integrate(rates.upkeep[g] + rates.emigration[g], g, years, state.biomass[g, lo:hi], work)
+        if rates.is_producer[g]:
+            for c in range(n):
+                work.other[c] -= work.brake[c]
+                work.gain[c] -= work.brake[c] * work.mean[g, c]
         _shed_waste(rates, g, n, work)
         _record(rates, g, area, years, work, budget)
 
@@ -139,7 +145,7 @@ def _feed_block(
 def _begin_block(rates: Rates, now: Conditions, state: State, lo: int, hi: int, work: Work) -> None:
     n, production = hi - lo, now.production[lo:hi]
     for c in range(n):
-        work.nutrients[c] = rates.nutrients * production[c]
+        work.nutrients[c], work.depletion[c] = rates.nutrients * production[c], 0.0
     for g in range(len(rates.order)):
         biomass, time = state.biomass[g, lo:hi], state.feeding_time[g, lo:hi]
         handling, capacity = state.handling[g, lo:hi], now.capacity[g, lo:hi]
@@ -155,6 +161,8 @@ def _begin_block(rates: Rates, now: Conditions, state: State, lo: int, hi: int, 
             work.predation[g, c] = work.fishing[g, c] = 0.0
         for c in range(n if rates.is_detritus[g] else 0):
             work.inflow[g, c] = 0.0
+        for c in range(n if rates.is_producer[g] else 0):
+            work.depletion[c] += biomass[c]
         exposure = rates.poor_habitat_vulnerability[g]
         for c in range(n if exposure != 1 else 0):
             work.shelter[g, c] = 1 / exposure if capacity[c] < POOR_HABITAT else 1.0
@@ -162,6 +170,8 @@ def _begin_block(rates: Rates, now: Conditions, state: State, lo: int, hi: int, 
     for c in range(n):
         free = max(work.nutrients[c], LEAST_FREE_NUTRIENTS * baseline)
         work.nutrients[c] = 2 * free / (free + baseline)
+        # How fast that factor falls as all producers grow by a given share.
+        work.depletion[c] *= 2 * baseline / (free + baseline) ** 2
 
 
 @inlined
@@ -253,11 +263,18 @@ def _sum_attraction(rates: Rates, links: Links, j: int, n: int, work: Work) -> N
 
 @inlined
 def _produce(rates: Rates, g: int, capacity: Floats, work: Work) -> None:
+    """Set a producer's gain.
+
+    Scarce nutrients fall as producers grow, faster than a step can follow. That response is taken
+    as linear and solved with the losses, as the ``brake``, which the caller then takes out again.
+    """
     max_pb, shading = rates.max_pb[g], rates.self_shading[g]
     for c in range(len(capacity)):
         biomass = work.start[g, c]
-        work.food[c] = 0.0
-        work.gain[c] = max_pb * work.nutrients[c] * capacity[c] * biomass / (1 + shading * biomass)
+        pb = max_pb * capacity[c] / (1 + shading * biomass)
+        work.food[c], work.brake[c] = 0.0, pb * work.depletion[c]
+        work.gain[c] = (pb * work.nutrients[c] + work.brake[c]) * biomass
+        work.other[c] += work.brake[c]
 
 
 @inlined

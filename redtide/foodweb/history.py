@@ -23,6 +23,8 @@ ForcingKind = Literal[
     "nutrients",
 ]
 ON_LINKS: tuple[ForcingKind, ...] = ("search_rate", "vulnerability", "arena_area")
+IN_ECOSPACE: tuple[ForcingKind, ...] = ("effort", "eggs")
+"""The only kinds that EwE applies in space."""
 ABSOLUTE: tuple[ForcingKind, ...] = ("fishing_mortality", "catch")
 
 

@@ -13,7 +13,7 @@ from typing import Literal
 
 from redtide.errors import InputError
 from redtide.foodweb.basemap import DEPTH, Basemap, Response
-from redtide.foodweb.history import ON_LINKS, Forcing, Reference
+from redtide.foodweb.history import IN_ECOSPACE, ON_LINKS, Forcing, Reference
 from redtide.names import suggest
 
 Kind = Literal["consumer", "producer", "detritus"]
@@ -262,6 +262,10 @@ class FoodWeb:
         """The same web with one feeding-time adjustment rate for every group."""
         groups = (replace(g, ecosim=replace(g.ecosim, feeding_time_rate=rate)) for g in self.groups)
         return replace(self, groups=tuple(groups))
+
+    def with_ecospace_forcing(self) -> "FoodWeb":
+        """The same web with only those of its series that EwE applies in space."""
+        return replace(self, forcings=tuple(f for f in self.forcings if f.kind in IN_ECOSPACE))
 
     def _require_series_targets(self) -> None:
         self._require_kind("reference series", [series.group for series in self.references])

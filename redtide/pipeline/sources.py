@@ -16,6 +16,7 @@ from redtide.blooms.sites import month_sites, site_maxima
 from redtide.ecospace.habitat import Seascape, seascape
 from redtide.errors import InputError
 from redtide.foodweb.balance import Balance, balance
+from redtide.foodweb.history import IN_ECOSPACE
 from redtide.foodweb.placing import place_on, without_preferences
 from redtide.foodweb.read import BUILT_IN, read_foodweb
 from redtide.foodweb.web import FoodWeb
@@ -127,6 +128,14 @@ class Sources:
         if web.first_year not in (None, start_year):
             message = "%s is a balance for %d, but model.start_year is %d"
             log.warning(message, web.name, web.first_year, start_year)
+        if not self._settings.model.ecosim_forcing:
+            web = web.with_ecospace_forcing()
+        if kinds := sorted({f.kind for f in web.forcings if f.kind not in IN_ECOSPACE}):
+            log.warning(
+                "%s: its series of %s act in every cell, though Ecospace ignores them. To do the "
+                "same, set model.ecosim_forcing = false",
+                web.name, ", ".join(kinds).replace("_", " "),
+            )  # fmt: skip
         if path := self._pipeline.one_path("model.effort"):
             series = read_effort(path)
             with self._blame("model.effort"):

@@ -7,12 +7,14 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
 
 from redtide.ecospace.habitat import seascape, uniform_seascape
 from redtide.ecospace.model import build_model
 from redtide.ecospace.nonspatial import simulate
 from redtide.ecospace.step import Simulation
 from redtide.foodweb.balance import balance
+from redtide.foodweb.history import Forcing
 from redtide.foodweb.web import Ecosim, Fleet, FoodWeb, Group
 from redtide.grid import Grid
 from validation.webs import random_web
@@ -223,3 +225,18 @@ def test_a_stock_fished_to_nothing_stays_a_number():
     run = simulate(random_web(1, fleets=9), 30, effort=1e5, steps_per_month=1)
     assert (run.iloc[-1] > 0).all()
     assert run.iloc[-1, -1] < 1e-20
+
+
+@pytest.mark.parametrize("producers", [1, 4])
+@pytest.mark.parametrize("boost", [1.2, 10])
+def test_plankton_short_of_nutrients_settles_where_the_equations_say(producers, boost):
+    groups = tuple(Group(str(n), "producer", biomass=10, pb=240) for n in range(producers))
+    forcings = tuple(Forcing("production", group.name, (boost,)) for group in groups)
+    web = FoodWeb("", groups, free_nutrient_share=0.1, forcings=forcings)
+
+    def growth(y):
+        free = 1 / 0.9 - y
+        return boost * 2 * free / (free + 1 / 9) * 2 / (1 + y) - 1
+
+    settled = simulate(web, 3, steps_per_month=1).iloc[-2:]
+    np.testing.assert_allclose(settled, 10 * brentq(growth, 1, 1.11), rtol=1e-6)
