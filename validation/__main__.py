@@ -2,7 +2,7 @@
 
 import sys
 
-from validation import automap, cases, ecopath, nwacs, resolution
+from validation import automap, cases, ecopath, known_truth, map_skill, nwacs, resolution
 from validation.reference import ABSENT, ROOT, find_reference
 
 HEADING = """\
@@ -19,6 +19,8 @@ def main() -> None:
     sections = [
         HEADING,
         cases.section(reference, work),
+        map_skill.section(reference, work),
+        known_truth.section(reference),
         automap.section(reference),
         ecopath.section(reference),
         nwacs.section(reference),

@@ -3,11 +3,10 @@
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from redtide.ecospace.nonspatial import simulate
-from redtide.foodweb.balance import balance, by_group
+from redtide.foodweb.balance import balance
 from redtide.foodweb.ewe.exports_ecosim import FUNCTIONS
 from redtide.foodweb.ewe.exports_grid import find_exports
 from redtide.foodweb.ewe.exports_stanzas import ASSUMED_MATURITY_WEIGHT
@@ -35,15 +34,6 @@ def _output(reference: Path, grid: str) -> pd.DataFrame:
     return rows[rows.iloc[:, 0].notna()]
 
 
-def trophic_levels_with_raw_cannibalism(web: FoodWeb) -> np.ndarray:
-    """Imported food is spread over the other prey, but a group's share of itself is not raised."""
-    diet = by_group(web, (group.diet for group in web.groups))
-    local = diet.sum(axis=1, keepdims=True)
-    shares = diet / np.where(local > 0, local, 1)
-    np.fill_diagonal(shares, diet.diagonal())
-    return np.linalg.solve(np.eye(len(diet)) - shares, np.ones(len(diet)))
-
-
 def balance_errors(reference: Path) -> pd.Series:
     """The largest relative difference from EwE in each quantity, over the groups that have it."""
     web = read_foodweb(reference / FOLDER)
@@ -58,10 +48,6 @@ def balance_errors(reference: Path) -> pd.Series:
         "predation mortality": (ours.predation_mortality, rates["+ Predation mort. rate (/year)"]),
         "other mortality": (ours.other_mortality, rates["+ Other mort. rate (/year)"]),
         "trophic level": (ours.trophic_level, basic["Trophic level"]),
-        "trophic level, EwE's rule": (
-            trophic_levels_with_raw_cannibalism(web),
-            basic["Trophic level"],
-        ),
     }
     errors = {}
     for quantity, (values, theirs) in pairs.items():
@@ -124,10 +110,6 @@ grids that EwE 6.6.5 exported, and compared with that program's output. The targ
 ({starts}), so those two are not independent checks.
 
 {table(balances, ".1e")}
-
-Trophic levels, which no run uses, differ where a group both imports food and eats itself, and in its
-predators. redtide spreads the import over all other prey and the group itself. EwE's figures are those
-of a rule that leaves the group's own share as it is, which the last row applies.
 
 Ecosim's monthly biomass over {years} years, with the export's vulnerabilities, feeding parameters, and
 forced F and catch. Nothing is fitted to the output. Three things are not in the export, and are assumed:

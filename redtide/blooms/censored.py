@@ -2,7 +2,10 @@
 
 A count is a rising function of a hidden Gaussian field: the normal-score transform, which gives
 the counts their own distribution. A zero says only that the field is below a cut. The field has an
-unknown mean, an exponential covariance and a nugget, and a variance of 1 as normal scores do.
+unknown mean, an unknown step up where the satellite sees a bloom, an exponential covariance and a
+nugget. Its variance about those is that of normal scores, 1.
+
+A place is three numbers: x and y in km, and 1 if the satellite sees a bloom there or else 0.
 """
 
 from dataclasses import dataclass
@@ -18,7 +21,7 @@ from redtide.blooms.variogram import Variogram
 
 RANGES_KM = (15.0, 40.0, 100.0, 250.0)
 NUGGETS = (0.03, 0.15, 0.35, 0.6)
-MEAN_VARIANCE = 1.0  # of the prior on the field's mean
+PRIOR_VARIANCE = 1.0  # of the mean and of the step, both about 0
 SWEEPS = 6
 DAMPING = 0.3
 WAVES = 400
@@ -48,7 +51,7 @@ class NormalScores:
 class CensoredField:
     """The field given the sites. Each zero is stood in for by a Gaussian observation."""
 
-    xy_km: Floats
+    places: Floats
     transform: NormalScores
     nugget: float
     range_km: float
@@ -61,21 +64,23 @@ class CensoredField:
     def variogram(self) -> Variogram:
         return Variogram("exponential", self.nugget, 1 - self.nugget, self.range_km)
 
-    def median(self, targets_km: Floats) -> Floats:
+    def median(self, targets: Floats) -> Floats:
         weights = self.precision @ self.observed
-        means = [self._covariance(part) @ weights for part in batches(targets_km, len(weights))]
+        means = [self._covariance(part) @ weights for part in batches(targets, len(weights))]
         return self.transform.counts(np.concatenate(means))
 
-    def exceedance(self, targets_km: Floats, cells_per_l: Floats) -> Floats:
+    def exceedance(self, targets: Floats, cells_per_l: Floats) -> Floats:
         """(target, threshold): the chance that a new site there would show at least that count."""
-        covariance = self._covariance(targets_km)
+        covariance = self._covariance(targets)
         weights = covariance @ self.precision
-        deviation = np.sqrt(1 + MEAN_VARIANCE - (weights * covariance).sum(axis=1))
+        deviation = np.sqrt(
+            1 + PRIOR_VARIANCE * (1 + targets[:, 2]) - (weights * covariance).sum(axis=1)
+        )
         excess = (weights @ self.observed)[:, None] - self.transform.level(cells_per_l)
         chance: Floats = ndtr(excess / deviation[:, None])
         return chance
 
-    def draw(self, targets_km: Floats, count: int, random: np.random.Generator) -> Floats:
+    def draw(self, targets: Floats, count: int, random: np.random.Generator) -> Floats:
         """(target, draw): the field given the sites, without its nugget.
 
         A free field is a sum of plane waves with the exponential's spectrum. Kriging its misfit at
@@ -86,24 +91,24 @@ class CensoredField:
         heading = np.pi * (random.random() + np.arange(WAVES) * (np.sqrt(5) - 1) / 2)
         waves = frequency * np.array([np.cos(heading), np.sin(heading)])
         sines, cosines = random.normal(0, np.sqrt((1 - self.nugget) / WAVES), (2, WAVES, count))
-        mean = random.normal(0, np.sqrt(MEAN_VARIANCE), count)
+        mean, step = random.normal(0, np.sqrt(PRIOR_VARIANCE), (2, count))
 
-        def free(xy_km: Floats) -> Floats:
-            phase = (xy_km - self.xy_km[0]) @ waves
-            field: Floats = mean + np.sin(phase) @ sines + np.cos(phase) @ cosines
-            return field
+        def free(places: Floats) -> Floats:
+            phase = (places - self.places[0])[:, :2] @ waves
+            level: Floats = mean + places[:, 2:] * step
+            return level + np.sin(phase) @ sines + np.cos(phase) @ cosines
 
         errors = np.sqrt(self.noise)[:, None] * random.normal(size=(len(self.noise), count))
-        misfit = self.precision @ (self.observed[:, None] - free(self.xy_km) - errors)
-        parts = batches(targets_km, max(WAVES, len(misfit)))
+        misfit = self.precision @ (self.observed[:, None] - free(self.places) - errors)
+        parts = batches(targets, max(WAVES, len(misfit)))
         return np.concatenate([free(part) + self._covariance(part) @ misfit for part in parts])
 
-    def _covariance(self, targets_km: Floats) -> Floats:
-        return _covariance(cdist(targets_km, self.xy_km), self.nugget, self.range_km)
+    def _covariance(self, targets: Floats) -> Floats:
+        return _covariance(targets, self.places, self.nugget, self.range_km)
 
 
-def fit_censored(xy_km: Floats, cells_per_l: Floats) -> CensoredField:
-    """Fit the counts at distinct sites (site, 2), of which at least one must be above 0."""
+def fit_censored(places: Floats, cells_per_l: Floats) -> CensoredField:
+    """Fit the counts at distinct places (site, 3), of which at least one must be above 0."""
     n, zero = len(cells_per_l), cells_per_l == 0
     values, position, ties = np.unique(cells_per_l, return_inverse=True, return_counts=True)
     scores = ndtri((np.cumsum(ties) - (ties - 1) / 2) / (n + 1))
@@ -111,16 +116,19 @@ def fit_censored(xy_km: Floats, cells_per_l: Floats) -> CensoredField:
     transform = NormalScores(cut, scores[values > 0], np.log(values[values > 0]))
     observed = np.where(zero, -_hazard(np.array(cut)), scores[position])
 
-    distance = cdist(xy_km, xy_km)
-    nugget, range_km = _most_likely(distance, observed)
-    covariance = _covariance(distance, nugget, range_km)
+    nugget, range_km = _most_likely(places, observed)
+    covariance = _covariance(places, places, nugget, range_km)
     observed, noise, precision = _propagate(covariance, observed, zero, cut, nugget)
-    return CensoredField(xy_km, transform, nugget, range_km, observed, noise, precision)
+    return CensoredField(places, transform, nugget, range_km, observed, noise, precision)
 
 
-def _covariance(distance_km: Floats, nugget: float, range_km: float) -> Floats:
-    covariance: Floats = MEAN_VARIANCE + (1 - nugget) * np.exp(-distance_km / range_km)
-    return covariance
+def _covariance(a: Floats, b: Floats, nugget: float, range_km: float) -> Floats:
+    correlation: Floats = np.exp(-cdist(a[:, :2], b[:, :2]) / range_km)
+    return _level_covariance(a, b) + (1 - nugget) * correlation
+
+
+def _level_covariance(a: Floats, b: Floats) -> Floats:
+    return PRIOR_VARIANCE * (1 + np.outer(a[:, 2], b[:, 2]))
 
 
 def _hazard(t: Floats) -> Floats:
@@ -129,13 +137,14 @@ def _hazard(t: Floats) -> Floats:
     return hazard
 
 
-def _most_likely(distance_km: Floats, scores: Floats) -> tuple[float, float]:
+def _most_likely(places: Floats, scores: Floats) -> tuple[float, float]:
     """The nugget and range of greatest likelihood, with each zero at its mean score."""
     n, found = len(scores), []
+    distance_km, level = cdist(places[:, :2], places[:, :2]), _level_covariance(places, places)
     for range_km in RANGES_KM:
         correlation = np.exp(-distance_km / range_km)
         for nugget in NUGGETS:
-            covariance = MEAN_VARIANCE + (1 - nugget) * correlation
+            covariance = level + (1 - nugget) * correlation
             covariance.flat[:: n + 1] += nugget
             root = linalg.cholesky(covariance, lower=True, check_finite=False)
             white = linalg.solve_triangular(root, scores, lower=True, check_finite=False)

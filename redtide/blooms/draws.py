@@ -3,15 +3,19 @@
 import hashlib
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
 from redtide.arrays import Floats
-from redtide.blooms.censored import CensoredField
 from redtide.blooms.pixels import Pixels
+from redtide.blooms.surface import ProbabilisticSurface
 from redtide.runs import LAST_RUN
 
 DRAWS = LAST_RUN
 THRESHOLDS = np.array([1e4, 1e5, 1e6])
+# How Florida's ln(counts) of 2003-2018 correlate from one bloom month to the next.
+PERSISTENCE = 0.45
+HALF_SEVERE_CELLS_PER_L = 1e5
 
 
 def month_random(seed: int, *arrays: Floats) -> np.random.Generator:
@@ -21,7 +25,7 @@ def month_random(seed: int, *arrays: Floats) -> np.random.Generator:
 
 
 def draw_cells(
-    field: CensoredField, sites: Floats, pixels: Pixels, share: Floats, seed: int
+    surface: ProbabilisticSurface, sites: Floats, pixels: Pixels, share: Floats, seed: int
 ) -> Floats:
     """Cells/L by (draw, lat, lon) of the model grid, clipped to the ``share`` of each pixel.
 
@@ -34,10 +38,10 @@ def draw_cells(
     rows, columns = np.nonzero(share)
     shape = fine.shape[0] // parts, fine.shape[1] // parts
     cell = np.ravel_multi_index((rows // parts, columns // parts), shape)
-    hidden = field.draw(pixels.xy_km[rows, columns], DRAWS, random)
+    hidden = surface.draw_in_bloom(pixels.xy_km[rows, columns], DRAWS, random)
     used, position = np.unique(cell, return_inverse=True)
-    hidden += random.normal(0, np.sqrt(field.nugget), (len(used), DRAWS))[position]
-    counts = field.transform.counts(hidden)
+    hidden += random.normal(0, np.sqrt(surface.field.nugget), (len(used), DRAWS))[position]
+    counts = surface.field.transform.counts(hidden)
 
     box = (fine.south, fine.north), (fine.west, fine.east)
     held, total = (
@@ -52,3 +56,20 @@ def draw_cells(
     averaging = csr_matrix((weights, (cell, np.arange(len(cell)))), (len(cell_km2), len(cell)))
     means: Floats = (averaging @ counts).T.reshape(DRAWS, *shape)
     return means
+
+
+def link_months(draws: NDArray[np.floating], seed: int) -> None:
+    """Reorder each month of ``draws`` (draw, month, cell) in place, so that severity persists.
+
+    Months are drawn apart, but water that the samples misjudge in one month tends to be misjudged
+    in the next. Left independent, the errors would cancel over a year and narrow its interval. Each
+    member follows an autoregressive series, and takes the draw of the same rank in severity.
+    """
+    random = np.random.default_rng(seed)
+    tendency = random.normal(size=len(draws))
+    for maps in draws.swapaxes(0, 1):
+        severity = (maps / (maps + HALF_SEVERE_CELLS_PER_L)).sum(axis=1)
+        maps[np.argsort(tendency)] = maps[np.argsort(severity, kind="stable")]
+        tendency = PERSISTENCE * tendency + np.sqrt(1 - PERSISTENCE**2) * random.normal(
+            size=len(draws)
+        )

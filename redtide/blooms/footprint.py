@@ -51,6 +51,13 @@ def find_footprint(
     return None
 
 
+def satellite_outline_km(footprint: Footprint | None, region: Region) -> BaseGeometry | None:
+    """The projected outline if it owes nothing to the samples, and so is evidence about them."""
+    if footprint is None or footprint.source not in SATELLITES:
+        return None
+    return shapely.transform(footprint.outline, Projection.for_region(region).to_km)
+
+
 def _from_image(
     array: xr.DataArray | None, source: Source, pixels: Pixels, method: MapMethod
 ) -> Footprint | None:

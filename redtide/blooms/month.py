@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from redtide.arrays import Floats
 from redtide.blooms.draws import draw_cells
-from redtide.blooms.footprint import Footprint, find_footprint
+from redtide.blooms.footprint import Footprint, find_footprint, satellite_outline_km
 from redtide.blooms.kriging import MAX_GLOBAL_SITES, NEIGHBOURS
 from redtide.blooms.method import MapMethod
 from redtide.blooms.pixels import pixels_of
@@ -90,11 +90,11 @@ def map_month(
     if not share.any():
         return MonthMap(zero, outline, replace(record, status="empty_footprint"))
 
-    surface = _surface(found, method)
+    surface = _surface(found, method, footprint)
     record = _with_fit(record, surface.fit)
     if isinstance(surface, ProbabilisticSurface):
         known = np.column_stack([found.lon_lat, found.cells_per_l])
-        draws = draw_cells(surface.field, known, pixels, share, method.seed)[:, grid.water]
+        draws = draw_cells(surface, known, pixels, share, method.seed)[:, grid.water]
         return MonthMap(grid.to_map(np.median(draws, axis=0)), outline, record, draws)
     values = np.zeros(share.shape)
     values[share > 0] = surface(pixels.xy_km[share > 0])
@@ -132,9 +132,10 @@ def _why_quiet(sites: Sites, method: MapMethod) -> Status | None:
     return None
 
 
-def _surface(sites: Sites, method: MapMethod) -> Surface:
+def _surface(sites: Sites, method: MapMethod, footprint: Footprint | None = None) -> Surface:
     xy_km = Projection.for_region(method.region).to_km(sites.lon_lat)
-    return fit_surface(xy_km, sites.cells_per_l, method)
+    seen_km = satellite_outline_km(footprint, method.region)
+    return fit_surface(xy_km, sites.cells_per_l, method, seen_km)
 
 
 def _site_record(status: Status, sites: Sites, method: MapMethod) -> MonthRecord:

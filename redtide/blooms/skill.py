@@ -5,6 +5,7 @@ from typing import get_args
 
 import numpy as np
 import pandas as pd
+from shapely.geometry.base import BaseGeometry
 
 from redtide.arrays import Bools, Floats, Ints
 from redtide.blooms.draws import THRESHOLDS, month_random
@@ -26,11 +27,14 @@ def folds_of(xy_km: Floats, seed: int) -> Ints:
     return order[block] % FOLDS
 
 
-def cross_validate(sites: pd.DataFrame, method: MapMethod) -> Floats:
+def cross_validate(
+    sites: pd.DataFrame, method: MapMethod, seen_km: BaseGeometry | None = None
+) -> Floats:
     """(surface, site, threshold): the chance of exceedance given by the other folds of one month.
 
     Everything is fitted anew in each fold. Kriging and inverse distance give one value, and so a
-    chance of 0 or 1. The footprint plays no part. Sites that are all in one block get NaN.
+    chance of 0 or 1. No surface is clipped; ``seen_km`` is as in `fit_surface`.
+    Sites that are all in one block get NaN.
     """
     xy_km = Projection.for_region(method.region).to_km(sites[["lon", "lat"]].to_numpy())
     counts, fold = sites["cells_per_l"].to_numpy(), folds_of(xy_km, method.seed)
@@ -41,7 +45,7 @@ def cross_validate(sites: pd.DataFrame, method: MapMethod) -> Floats:
             chances[:, held_out] = 0
             continue
         for chance, name in zip(chances, SURFACES, strict=True):
-            surface = fit_surface(*known, replace(method, surface=name))
+            surface = fit_surface(*known, replace(method, surface=name), seen_km)
             chance[held_out] = surface.exceedance(xy_km[held_out], THRESHOLDS)
     return chances
 

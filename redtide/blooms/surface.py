@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
 
 from redtide.arrays import Floats
 from redtide.blooms.censored import CensoredField, fit_censored
@@ -44,8 +46,13 @@ class Surface(ABC):
         return (self(targets_km)[:, None] >= thresholds).astype(float)
 
 
-def fit_surface(xy_km: Floats, cells_per_l: Floats, method: MapMethod) -> Surface:
-    """The surface that ``method`` names, through the counts at distinct sites (site, 2)."""
+def fit_surface(
+    xy_km: Floats, cells_per_l: Floats, method: MapMethod, seen_km: BaseGeometry | None = None
+) -> Surface:
+    """The surface that ``method`` names, through the counts at distinct sites (site, 2).
+
+    ``seen_km`` is the bloom that a satellite saw, which the probabilistic surface learns from.
+    """
     if method.surface == "idw":
         return InverseDistanceSurface(xy_km, cells_per_l, Fit("idw"))
     if method.surface == "probabilistic":
@@ -53,8 +60,8 @@ def fit_surface(xy_km: Floats, cells_per_l: Floats, method: MapMethod) -> Surfac
         if len(kept) > MAX_GLOBAL_SITES:  # evenly through the order of counts, both ends included
             ranks = np.linspace(0, len(kept) - 1, MAX_GLOBAL_SITES).round().astype(int)
             kept = np.argsort(cells_per_l, kind="stable")[ranks]
-        field = fit_censored(xy_km[kept], cells_per_l[kept])
-        return ProbabilisticSurface(field, Fit("simulated", variogram=field.variogram))
+        field = fit_censored(_places(xy_km[kept], seen_km), cells_per_l[kept])
+        return ProbabilisticSurface(field, seen_km, Fit("simulated", variogram=field.variogram))
     return KrigedSurface(xy_km, cells_per_l, _fit_logs(xy_km, np.log1p(cells_per_l)), method.solver)
 
 
@@ -95,13 +102,23 @@ class ProbabilisticSurface(Surface):
     """A distribution of counts at each place. Its single value is the median."""
 
     field: CensoredField
+    seen_km: BaseGeometry | None
     fit: Fit
 
     def __call__(self, targets_km: Floats) -> Floats:
-        return self.field.median(targets_km)
+        return self.field.median(_places(targets_km, self.seen_km))
 
     def exceedance(self, targets_km: Floats, thresholds: Floats) -> Floats:
-        return self.field.exceedance(targets_km, thresholds)
+        return self.field.exceedance(_places(targets_km, self.seen_km), thresholds)
+
+    def draw_in_bloom(self, targets_km: Floats, count: int, random: np.random.Generator) -> Floats:
+        """`CensoredField.draw` for places that are within the footprint."""
+        seen = np.full(len(targets_km), self.seen_km is not None)
+        return self.field.draw(np.column_stack([targets_km, seen]), count, random)
+
+
+def _places(xy_km: Floats, seen_km: BaseGeometry | None) -> Floats:
+    return np.column_stack([xy_km, shapely.contains_xy(seen_km, *xy_km.T)])
 
 
 def _fit_logs(xy_km: Floats, logs: Floats) -> Fit:

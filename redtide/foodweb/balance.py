@@ -230,6 +230,7 @@ def _trophic_levels(web: FoodWeb, diet: Floats) -> Floats:
     """One more than the mean level of the prey. Imported food counts as the rest of the diet."""
     local = diet.sum(axis=0)
     shares = diet / np.where(local > 0, local, 1.0)
+    np.fill_diagonal(shares, diet.diagonal())  # as in EwE, a group's share of itself stays as given
     try:
         return np.linalg.solve(np.eye(len(diet)) - shares.T, np.ones(len(diet))).astype(float)
     except np.linalg.LinAlgError:

@@ -24,6 +24,8 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
     settings = pipeline.settings
     bloom_files = ("inputs.maps",) if settings.inputs.maps else SAMPLE_FILES
     grid_files = (*GRID_FILES, "model.foodweb") if settings.model.own_map else GRID_FILES
+    map_files = (*bloom_files, *grid_files)
+    map_keys = ("maps", "model.own_map", "model.ecospace_scenario", *READING, *YEARS)
 
     def task(
         name: str,
@@ -45,12 +47,7 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
             files=(*bloom_files, *GRID_FILES, *MODEL_FILES),
             keys=("inputs", "maps", "assessment.selectivity_years", WEIGHTS, *MODEL_SETTINGS),
         ),
-        task(
-            "maps",
-            "maps",
-            files=(*bloom_files, *grid_files),
-            keys=("maps", "model.own_map", "model.ecospace_scenario", *READING, *YEARS),
-        ),
+        task("maps", "maps", files=map_files, keys=map_keys),
         task(
             "ensemble",
             "tables",
@@ -64,7 +61,7 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
             needs=("maps", "ensemble"),
             keys=("assessment.selectivity_years", WEIGHTS),
         ),
-        task("skill", "report", files=bloom_files, keys=("maps", *READING, *YEARS)),
+        task("skill", "report", files=map_files, keys=map_keys),
         task(
             "ss3",
             "report",
@@ -82,7 +79,7 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
         task(
             "figures",
             "report",
-            needs=("maps", "ensemble", "tables"),
+            needs=("maps", "ensemble", "tables", "skill"),
             files=(*GRID_FILES, *MODEL_FILES),
             keys=("assessment", "inputs.synthetic", "ensemble", *MODEL_SETTINGS),
         ),
@@ -96,7 +93,7 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
         task(
             "paper",
             "report",
-            needs=("inputs", "maps", "ensemble", "tables", "figures"),
+            needs=("inputs", "maps", "ensemble", "tables", "skill", "figures"),
             files=(*bloom_files, *GRID_FILES, *MODEL_FILES),
             keys=("assessment", "inputs", "maps", "model", "ensemble", "report.severe_threshold"),
         ),

@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 
 from redtide.blooms import censored
 from redtide.blooms.censored import fit_censored
-from redtide.blooms.draws import THRESHOLDS
+from redtide.blooms.draws import PERSISTENCE, THRESHOLDS, link_months
 from redtide.blooms.method import MapMethod
 from redtide.blooms.month import map_month
 from redtide.blooms.projection import Projection
@@ -35,10 +35,25 @@ def sampled(seed, n=120, nugget=0.15):
     return xy, pd.DataFrame({"lon": lonlat[:, 0], "lat": lonlat[:, 1], "cells_per_l": counts})
 
 
+def unseen(xy):
+    return np.column_stack([xy, np.zeros(len(xy))])
+
+
+def test_what_the_sites_show_of_the_footprint_carries_to_its_unsampled_parts():
+    xy, sites = sampled(4)
+    counts = sites["cells_per_l"].to_numpy()
+    far = np.array([[0, 0, 1], [0, 0, 0.0]])
+    telling = fit_censored(np.column_stack([xy, counts >= 1e5]), counts)
+    inside, outside = telling.exceedance(far, np.array([1e5]))[:, 0]
+    assert outside < (counts >= 1e5).mean() < 0.5 < inside
+    useless = fit_censored(np.column_stack([xy, np.arange(len(xy)) % 2]), counts)
+    assert np.ptp(useless.exceedance(far, np.array([1e5]))) < 0.1
+
+
 def test_normal_scores_give_back_the_counts():
     xy, sites = sampled(0)
     counts = sites["cells_per_l"].to_numpy()
-    transform = fit_censored(xy, counts).transform
+    transform = fit_censored(unseen(xy), counts).transform
     scores = stats.norm.ppf(stats.rankdata(counts) / (len(counts) + 1))
     assert transform.counts(scores) == pytest.approx(counts)
     assert transform.level(counts[counts > 1e4]) == pytest.approx(scores[counts > 1e4])
@@ -46,8 +61,8 @@ def test_normal_scores_give_back_the_counts():
 
 def test_zeros_are_weighed_as_exact_rejection_sampling_weighs_them():
     xy = np.array([[0, 0], [10, 0], [25, 0], [0, 30], [5, 5.0]])
-    field = fit_censored(xy[:4], np.array([0, 0, 1e5, 2e4]))
-    covariance = censored.MEAN_VARIANCE + (1 - field.nugget) * np.exp(
+    field = fit_censored(unseen(xy[:4]), np.array([0, 0, 1e5, 2e4]))
+    covariance = censored.PRIOR_VARIANCE + (1 - field.nugget) * np.exp(
         -cdist(xy, xy) / field.range_km
     )
     covariance += field.nugget * np.eye(5)
@@ -58,20 +73,22 @@ def test_zeros_are_weighed_as_exact_rejection_sampling_weighs_them():
     values = np.random.default_rng(0).multivariate_normal(mean, spread, 400_000)
     accepted = values[(values[:, :2] < 0).all(axis=1), 2]
     expected = [(accepted >= level).mean() for level in (0, stats.norm.ppf(0.8))]
-    assert field.exceedance(xy[4:], np.array([1, 1e5]))[0] == pytest.approx(expected, abs=0.005)
+    assert field.exceedance(unseen(xy[4:]), np.array([1, 1e5]))[0] == pytest.approx(
+        expected, abs=0.005
+    )
 
 
 def test_draws_have_the_mean_and_covariance_of_simple_kriging():
     xy, sites = sampled(1, 30)
-    field = fit_censored(xy, sites["cells_per_l"].to_numpy() + 1 + np.arange(30))
+    field = fit_censored(unseen(xy), sites["cells_per_l"].to_numpy() + 1 + np.arange(30))
     targets = xy[0] + np.array([[1, 1], [150, 0], [160, 0], [150, 40.0]])
 
     def prior(a, b):
-        return censored.MEAN_VARIANCE + (1 - field.nugget) * np.exp(-cdist(a, b) / field.range_km)
+        return censored.PRIOR_VARIANCE + (1 - field.nugget) * np.exp(-cdist(a, b) / field.range_km)
 
     weights = np.linalg.solve(prior(xy, xy) + field.nugget * np.eye(30), prior(xy, targets)).T
     random = np.random.default_rng(0)
-    draws = np.hstack([field.draw(targets, 1000, random) for _ in range(20)])
+    draws = np.hstack([field.draw(unseen(targets), 1000, random) for _ in range(20)])
     assert draws.mean(axis=1) == pytest.approx(weights @ field.observed, abs=0.03)
     expected = prior(targets, targets) - weights @ prior(xy, targets)
     assert np.cov(draws) == pytest.approx(expected, abs=0.04)
@@ -146,3 +163,12 @@ def test_scores_worked_by_hand():
         np.array(expected)
     )
     assert set(bins["chance_from"]) == {0, 0.2, 0.7}
+
+
+def test_linking_keeps_each_month_s_draws_and_makes_severity_persist():
+    draws = np.random.default_rng(0).lognormal(10, 1, (4000, 3, 1))
+    linked = draws.copy()
+    link_months(linked, 0)
+    np.testing.assert_array_equal(np.sort(linked, axis=0), np.sort(draws, axis=0))
+    correlation = np.corrcoef(np.log(linked[..., 0]).T)[0]
+    assert correlation == pytest.approx([1, PERSISTENCE, PERSISTENCE**2], abs=0.04)

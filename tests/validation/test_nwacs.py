@@ -3,8 +3,7 @@ from validation.nwacs import FOLDER, TARGET, balance_errors, dynamic_errors
 
 
 def test_the_balance_is_ewe_s(reference):
-    # EwE has its own rule for the trophic level of a cannibal that imports food.
-    errors = balance_errors(reference).drop("trophic level")
+    errors = balance_errors(reference)
     assert len(errors) == 8
     assert (errors < TARGET).all()
 

@@ -12,7 +12,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from redtide.blooms.coverage import COMPLETE, year_coverage
-from redtide.blooms.draws import DRAWS, THRESHOLDS
+from redtide.blooms.draws import DRAWS, THRESHOLDS, link_months
 from redtide.blooms.method import MapMethod
 from redtide.blooms.month import MonthMap, map_month
 from redtide.blooms.record import HIGH_CELLS_PER_L, MonthRecord
@@ -66,7 +66,9 @@ def preview(context: Context) -> str:
     if context.settings.inputs.maps:
         return ""
     months = context.sources.months
-    pending = months[context.pending(context.cache("months"), _keys(context))].astype(str)
+    pending = months[
+        context.pending(context.cache("months"), month_keys(context, context.settings.maps.method))
+    ].astype(str)
     named = f" ({', '.join(pending)})" if 0 < len(pending) <= 12 else ""
     return f"{len(pending)} of {len(months)} months to map{named}"
 
@@ -85,9 +87,10 @@ def read_draws(context: Context) -> NDArray[np.float32] | None:
 def _write_draws(context: Context, maps: xr.DataArray, folder: Path) -> None:
     grid, cache = context.sources.grid, context.cache("months")
     draws = np.repeat(maps.to_numpy()[None, :, grid.water].astype(np.float32), DRAWS, axis=0)
-    for month, key in enumerate(_keys(context)):
+    for month, key in enumerate(month_keys(context, context.settings.maps.method)):
         if "draws" in (stored := cache.load(key)):
             draws[:, month, stored["drawn_cells"]] = stored["draws"]
+    link_months(draws, context.settings.maps.seed)
     np.save(folder / DRAWN, draws)
     chances = [np.where(np.isnan(draws[0]), np.nan, (draws >= t).mean(axis=0)) for t in THRESHOLDS]
     layers = {t: maps.copy(data=grid.to_map(p)) for t, p in zip(THRESHOLDS, chances, strict=True)}
@@ -95,7 +98,11 @@ def _write_draws(context: Context, maps: xr.DataArray, folder: Path) -> None:
 
 
 def _map_months(context: Context) -> list[MonthMap]:
-    sources, cache, keys = context.sources, context.cache("months"), _keys(context)
+    sources, cache, keys = (
+        context.sources,
+        context.cache("months"),
+        month_keys(context, context.settings.maps.method),
+    )
     pending = context.pending(cache, keys)
     log.info("mapping %d of %d months", len(pending), len(keys))
     items = {keys[n]: sources.month_inputs[n] for n in pending}
@@ -106,10 +113,11 @@ def _map_months(context: Context) -> list[MonthMap]:
     return [_unpack(cache.load(key)) for key in keys]
 
 
-def _keys(context: Context) -> list[str]:
+def month_keys(context: Context, method: MapMethod) -> list[str]:
+    """For each month, a hash of all that its map depends on."""
     grid = context.sources.grid
     frame = (grid.west, grid.north, grid.dlon, grid.dlat, grid.shape)
-    common = cache_key(repr(context.settings.maps.method), repr(frame), grid.water.tobytes())
+    common = cache_key(repr(method), repr(frame), grid.water.tobytes())
     keys = []
     for month, (sites, images) in zip(
         context.sources.months, context.sources.month_inputs, strict=True

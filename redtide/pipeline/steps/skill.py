@@ -9,11 +9,17 @@ import pandas as pd
 import shapely
 
 from redtide.arrays import Bools
+from redtide.blooms.footprint import find_footprint, satellite_outline_km
 from redtide.blooms.method import MapMethod
+from redtide.blooms.pixels import pixels_of
 from redtide.blooms.projection import Projection
+from redtide.blooms.series import MonthInputs
+from redtide.blooms.sites import month_sites
 from redtide.blooms.skill import NEARSHORE_KM, cross_validate, skill_tables
-from redtide.pipeline.cache import Arrays, cache_key
+from redtide.grid import Grid
+from redtide.pipeline.cache import Arrays
 from redtide.pipeline.context import Context
+from redtide.pipeline.steps.maps import month_keys
 from redtide.report.delimited import write_csv
 from redtide.report.figures.coast import land
 
@@ -24,31 +30,36 @@ def build(context: Context, folder: Path) -> None:
     if context.settings.inputs.maps:
         log.info("ready-made maps have no samples to be cross-validated against")
         return
-    chosen = context.settings.maps.method
-    method = replace(MapMethod(), region=chosen.region, seed=chosen.seed)
-    months = [
-        sites[["lat", "lon", "cells_per_l"]]
-        for sites, _ in context.sources.month_inputs
-        if (sites["cells_per_l"] >= chosen.min_cells_per_l).sum() >= chosen.min_sites
-    ]
+    # The surface in use makes no difference, since all are validated.
+    method = replace(context.settings.maps.method, surface="kriging", solver="redtide")
+    keys, months = [], []
+    for key, month in zip(month_keys(context, method), context.sources.month_inputs, strict=True):
+        if (month.sites["cells_per_l"] >= method.min_cells_per_l).sum() >= method.min_sites:
+            keys.append(key)
+            months.append(month)
     if not months:
         log.warning("no month has enough high counts to cross-validate the surfaces")
         return
     cache = context.cache("skill")
-    keys = [cache_key(repr(method), sites.to_numpy().tobytes()) for sites in months]
     items = {keys[n]: months[n] for n in context.pending(cache, keys)}
-    context.compute("Cross-validating", _validate, method, items, cache)
+    context.compute("Cross-validating", _validate, (context.sources.grid, method), items, cache)
     cache.keep_only(keys)
 
-    sites = pd.concat(months)
+    sites = pd.concat(month.sites for month in months)
     chances = np.concatenate([cache.load(key)["chances"] for key in keys], axis=1)
     tables = skill_tables(chances, sites["cells_per_l"].to_numpy(), _nearshore(sites, method))
     for name, table in zip(("map_skill", "map_reliability"), tables, strict=True):
         write_csv(table, folder / "tables" / f"{name}.csv", synthetic=context.synthetic)
 
 
-def _validate(method: MapMethod, sites: pd.DataFrame) -> Arrays:
-    return {"chances": cross_validate(sites, method)}
+def _validate(shared: tuple[Grid, MapMethod], month: MonthInputs) -> Arrays:
+    grid, method = shared
+    pixels = pixels_of(grid, method.resolution_km, method.region)
+    footprint = find_footprint(
+        month_sites(month.sites, method.region), month.images, pixels, method
+    )
+    seen_km = satellite_outline_km(footprint, method.region)
+    return {"chances": cross_validate(month.sites, method, seen_km)}
 
 
 def _nearshore(sites: pd.DataFrame, method: MapMethod) -> Bools:

@@ -1,0 +1,212 @@
+"""Each surface against synthetic blooms, sampled at the real sites of 2005 and 2006."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.ndimage import gaussian_filter
+
+from redtide.arrays import Floats
+from redtide.blooms.draws import DRAWS, link_months
+from redtide.blooms.method import MapMethod
+from redtide.blooms.month import map_month
+from redtide.blooms.pixels import Pixels, pixels_of
+from redtide.blooms.series import months_of
+from redtide.blooms.sites import site_maxima
+from redtide.blooms.skill import SURFACES
+from redtide.grid import Grid
+from redtide.inputs.layers import read_grid
+from redtide.inputs.samples import read_samples
+from redtide.mortality.experiment import Experiment, prepare_experiment, run_scenario
+from redtide.mortality.measures import run_table
+from redtide.mortality.scenarios import SCENARIOS
+from redtide.mortality.stock import find_stock
+from redtide.pipeline.workers import Workers
+from validation.markdown import table, verdict
+from validation.resolution import SPIN_UP_YEARS, shelf_model
+
+YEARS = (2005, 2006)
+MONTHS = months_of(*YEARS)
+LETHAL_RUNS = range(81, 101)
+MEMBERS = 60
+DETECTION_LIMIT = 333
+SAMPLING_SD = 0.5  # of a sample's ln(count) about the water's
+VISIBLE_CELLS_PER_L = 1e4
+IMAGE_SD = 1.0  # of the ln(count) that the satellite seems to see
+LEAST_TRUTH = 0.005  # a year with less mortality has no meaningful ratio
+
+# The whole region, land included, since samples are also taken in bays.
+WORLD = Grid(-88, 31, 1 / 24, 1 / 24, np.ones((156, 180)))
+Generator = Callable[[np.random.Generator], Floats]
+
+
+def _smooth_noise(random: np.random.Generator, pixels: float) -> Floats:
+    noise = gaussian_filter(random.normal(size=WORLD.shape), pixels, mode="wrap")
+    return noise / noise.std()
+
+
+def gaussian_fields(random: np.random.Generator) -> Floats:
+    """Like the fitted model: ln(count) is a Gaussian field, new each month, with an upper limit."""
+    fields = []
+    for _ in MONTHS:
+        field = sum(w * _smooth_noise(random, n) for w, n in ((0.75, 10), (0.55, 4), (0.37, 1.2)))
+        fields.append(np.exp(np.minimum(random.uniform(3, 7) + 3.8 * field, np.log(1e7))))
+    return np.array(fields)
+
+
+def drifting_plumes(random: np.random.Generator) -> Floats:
+    """Unlike it: a few sharp-edged plumes that follow the coast, drift, and last for months."""
+    lon, lat = np.meshgrid(WORLD.lon, WORLD.lat)
+    fields = np.zeros((len(MONTHS), *WORLD.shape))
+    for _ in range(7):
+        peak, duration, y = random.uniform(0, 24), random.uniform(1, 3), random.uniform(25.8, 29.3)
+        x = -81.9 - 0.45 * (y - 26) - random.exponential(0.35)
+        length, width = random.uniform(0.4, 1.0), random.uniform(0.12, 0.4)
+        density, drift = 10 ** random.uniform(5, 6.5), random.normal(0, 0.08, 2)
+        for month, field in enumerate(fields):
+            size = np.exp(-(((month - peak) / duration) ** 2) / 2)
+            if size > 0.15:
+                east, north = (
+                    lon - x - drift[0] * (month - peak),
+                    lat - y - drift[1] * (month - peak),
+                )
+                radius = np.hypot(
+                    (0.9 * north - 0.4 * east) / length, (0.9 * east + 0.4 * north) / width
+                )
+                edge = (radius / size + 0.25 * _smooth_noise(random, 3) - 1) / 0.08
+                field += (
+                    density
+                    * np.exp(0.7 * _smooth_noise(random, 1))
+                    / (1 + np.exp(edge.clip(max=50)))
+                )
+    return fields
+
+
+GENERATORS: dict[str, Generator] = {"Gaussian": gaussian_fields, "plumes": drifting_plumes}
+
+
+@cache
+def _setting() -> tuple[Experiment, Pixels]:
+    model, method = shelf_model(last_year=YEARS[1]), MapMethod()
+    stock, quiet = find_stock(model.balance.web, "red grouper"), np.zeros((24, len(model.area_km2)))
+    pixels = pixels_of(read_grid(), method.resolution_km, method.region)
+    return prepare_experiment(model, stock, quiet, SPIN_UP_YEARS), pixels
+
+
+def _at(field: Floats, lon: Floats, lat: Floats) -> Floats:
+    row = ((WORLD.north - lat) / WORLD.dlat).astype(int).clip(max=WORLD.shape[0] - 1)
+    return field[row, ((lon - WORLD.west) / WORLD.dlon).astype(int).clip(max=WORLD.shape[1] - 1)]
+
+
+def _realised(blooms: Floats, run: int) -> Floats:
+    experiment = _setting()[0].under(blooms)
+    rows = run_table(
+        SCENARIOS[run], run_scenario(experiment, SCENARIOS[run]), experiment.stock, YEARS[0]
+    )
+    return rows.loc[rows["age"] == "all", "realised"].to_numpy()
+
+
+def one_world(places: pd.DataFrame, case: tuple[str, int]) -> pd.DataFrame:
+    """Simulate two years, observe them, map them in each way, and compare the realised mortality."""
+    generator, seed = case
+    random, pixels, grid = np.random.default_rng(seed), _setting()[1], read_grid()
+    truth, observations = [], []
+    for month, field in zip(MONTHS, GENERATORS[generator](random), strict=True):
+        truth.append(
+            pixels.cell_means(_at(field, *np.meshgrid(pixels.grid.lon, pixels.grid.lat)))[
+                grid.water
+            ]
+        )
+        sites = places[places["month"] == month]
+        water = _at(field, sites["lon"].to_numpy(), sites["lat"].to_numpy())
+        cells = random.poisson(
+            water * random.lognormal(0, SAMPLING_SD, len(water)) / DETECTION_LIMIT
+        )
+        seen = field * np.exp(IMAGE_SD * _smooth_noise(random, 2)) >= VISIBLE_CELLS_PER_L
+        nflh = xr.DataArray(0.03 * seen, {"lat": WORLD.lat, "lon": WORLD.lon})
+        observations.append((sites.assign(cells_per_l=DETECTION_LIMIT * cells), {"nflh": nflh}))
+
+    true_run = LETHAL_RUNS[seed % len(LETHAL_RUNS)]
+    rows, real = [], _realised(np.array(truth), true_run)
+    for surface in SURFACES:
+        method = replace(MapMethod(), surface=surface)
+        months = [map_month(sites, images, grid, method) for sites, images in observations]
+        shape = DRAWS, grid.n_water
+        maps = np.stack(
+            [
+                np.broadcast_to(m.cells_per_l[grid.water] if m.draws is None else m.draws, shape)
+                for m in months
+            ],
+            axis=1,
+        )
+        link_months(maps, seed)
+        drawn = surface == "probabilistic"
+        known = np.array([_realised(maps[n], true_run) for n in range(MEMBERS if drawn else 1)])
+        ensemble = np.array(
+            [_realised(maps[n], LETHAL_RUNS[n % 20]) for n in range(MEMBERS if drawn else 20)]
+        )
+        found = {
+            "generator": generator,
+            "surface": surface,
+            "truth": real,
+            "estimate": known.mean(axis=0),
+        }
+        for name, values in ("ensemble", ensemble), ("maps alone", known):
+            low, high = np.quantile(values, [0.05, 0.95], axis=0)
+            found |= {name: (low <= real) & (real <= high), f"{name}, width": high / low.clip(1e-9)}
+        rows.append(pd.DataFrame(found))
+    return pd.concat(rows)
+
+
+def measure(reference: Path, worlds: int, jobs: int | None = None) -> pd.DataFrame:
+    """A row for each generator and surface, over two years of each of ``worlds`` worlds."""
+    places = site_maxima(read_samples([reference / "samples" / "gulf_2002-2022.csv"]).table)
+    cases = [(generator, 7 * seed) for generator in GENERATORS for seed in range(worlds)]
+    with Workers(jobs) as workers:
+        done = dict(workers.map(one_world, places[places["month"].isin(MONTHS)], cases))
+    years = pd.concat(done[n] for n in sorted(done)).query("truth >= @LEAST_TRUTH")
+    years["ratio"] = years["estimate"] / years["truth"]
+    return years.groupby(["generator", "surface"], sort=False).agg(
+        **{
+            "years": ("ratio", "size"),
+            "mean truth": ("truth", "mean"),
+            "median ratio": ("ratio", "median"),
+            "least": ("ratio", "min"),
+            "most": ("ratio", "max"),
+            "held by the ensemble": ("ensemble", "mean"),
+            "its q95 / q05": ("ensemble, width", "median"),
+            "held by the maps alone": ("maps alone", "mean"),
+        }
+    )
+
+
+def section(reference: Path) -> str:
+    found = measure(reference, 20)
+    drawn = found.xs("probabilistic", level="surface")
+    shares = {
+        "held by the ensemble": ".0%",
+        "held by the maps alone": ".0%",
+        "its q95 / q05": ".1f",
+    }
+    return f"""\
+## The surfaces, against a known truth
+
+Synthetic blooms are sampled at the real sites of 2005 and 2006, with counting and sampling error,
+and seen by a noisy satellite. One generator makes Gaussian fields, much as the probabilistic surface
+assumes. The other makes sharp-edged plumes that drift along the coast for months. The truth is the
+realised all-ages mortality of red grouper under the true maps and one of the 20 lethal curves, in
+turn. Years with less than {LEAST_TRUTH} are left out.
+
+The ratio is the estimate over the truth, both with the true curve. The ensemble's 90% interval is
+over all 20 curves, as a run gives it. The interval of the maps alone is over {MEMBERS} draws with the true
+curve, which is the harder test; a surface without draws has none.
+
+{table(found.reset_index(), ".2f", **shares)}
+
+The target is that the probabilistic intervals hold the truth in 80% of years. For the ensemble it is
+{verdict(drawn["held by the ensemble"].min() >= 0.8)}, and for the maps alone {verdict(drawn["held by the maps alone"].min() >= 0.8)}.
+"""

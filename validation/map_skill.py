@@ -1,0 +1,86 @@
+"""The surfaces on the real record: their skill in cross-validation, and the mortality they give."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from redtide.blooms.draws import PERSISTENCE
+from redtide.blooms.projection import Projection
+from redtide.blooms.skill import BLOCK_KM, SURFACES
+from redtide.pipeline.config import load_pipeline
+from redtide.pipeline.run import run_pipeline
+from redtide.pipeline.sources import Sources
+from redtide.report.delimited import read_csv
+from validation.cases import published
+from validation.markdown import table, verdict
+
+YEARS = (
+    "assessment.first_year=2003",
+    "assessment.last_year=2018",
+    "assessment.selectivity_years=[2005]",
+)
+
+
+@cache
+def run_surface(reference: Path, work: Path, surface: str) -> Path:
+    pipeline = load_pipeline(
+        reference.parent / "cases" / "kriging.toml", [*YEARS, f"maps.surface={surface}"]
+    )
+    until = "report" if surface == "probabilistic" else "tables"
+    run_pipeline(pipeline, work / f"surface-{surface}", until=until, jobs=None)
+    return work / f"surface-{surface}"
+
+
+def persistence(reference: Path) -> float:
+    """The mean correlation of ln(count + 1), in blocks, between one bloom month and the next."""
+    pipeline = load_pipeline(reference.parent / "cases" / "kriging.toml", YEARS)
+    sites, method = Sources(pipeline).sites, pipeline.settings.maps.method
+    block = Projection.for_region(method.region).to_km(sites[["lon", "lat"]].to_numpy()) // BLOCK_KM
+    means = (
+        np.log1p(sites["cells_per_l"]).groupby([sites["month"], *block.T]).mean().unstack([1, 2])
+    )
+    bloom = (sites["cells_per_l"] >= method.min_cells_per_l).groupby(
+        sites["month"]
+    ).sum() >= method.min_sites
+    return means.corrwith(means.shift(), axis=1)[bloom & bloom.shift(fill_value=False)].mean()
+
+
+def section(reference: Path, work: Path) -> str:
+    folders = {surface: run_surface(reference, work, surface) for surface in SURFACES}
+    skill = read_csv(folders["probabilistic"] / "tables" / "map_skill.csv")
+    main = skill.query("surface == 'probabilistic' and zone == 'all' and threshold == 1e5").iloc[0]
+    ratio = main["predicted_share"] / main["observed_share"]
+    columns = {"published index": published(reference)["all ages"].loc[2003:2018]}
+    for surface, folder in folders.items():
+        index, realised = (
+            read_csv(folder / "tables" / f"{name}_summary.csv")
+            .query("age == 'all'")
+            .set_index("year")
+            for name in ("mortality", "mortality_realised")
+        )
+        columns[f"{surface} index"] = index["mean"]
+        columns[f"{surface} realised"] = realised.apply(
+            "{0[mean]:.3f} ({0[q05]:.3f}-{0[q95]:.3f})".format, axis=1
+        )
+    return f"""\
+## The surfaces, on the real record
+
+Five-fold cross-validation in 20 km blocks, over the months of 2003 to 2018 that meet the threshold
+for kriging. At 100,000 cells/L the probabilistic surface predicts {ratio:.2f} times the observed share
+(target within 15%: {verdict(abs(ratio - 1) <= 0.15)}), with a Brier score of {main["brier"]:.4f} (target 0.075: {verdict(main["brier"] <= 0.075)}).
+Each fold is fitted on its own, but the form of that model was chosen with this record in view.
+Offshore sites are often taken on cruises that look for blooms, so they may not stand for all
+offshore water.
+
+{table(skill, ".3f")}
+
+From one bloom month to the next, block means of ln(count + 1) correlate at {persistence(reference):.2f}. The draws
+assume {PERSISTENCE}.
+
+The all-ages mortality of red grouper under each surface, with the same grid and 160 runs, and the
+5-95% range of the realised rate:
+
+{table(pd.DataFrame(columns).reset_index())}
+"""
