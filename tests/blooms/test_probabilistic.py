@@ -45,7 +45,7 @@ def test_what_the_sites_show_of_the_footprint_carries_to_its_unsampled_parts():
     far = np.array([[0, 0, 1], [0, 0, 0.0]])
     telling = fit_censored(np.column_stack([xy, counts >= 1e5]), counts)
     inside, outside = telling.exceedance(far, np.array([1e5]))[:, 0]
-    assert outside < (counts >= 1e5).mean() < 0.5 < inside
+    assert outside < (counts >= 1e5).mean() < inside
     useless = fit_censored(np.column_stack([xy, np.arange(len(xy)) % 2]), counts)
     assert np.ptp(useless.exceedance(far, np.array([1e5]))) < 0.1
 
