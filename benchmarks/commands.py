@@ -102,8 +102,12 @@ def section(case: Path, work: Path) -> str:
         ),
         ("To the tables, into an empty folder", 90, *measure(*run, work / "cold", **uncompiled)),
         ("The same with nothing changed", 2, *min(measure(*run, work / "cold") for _ in range(3))),
+        ("Then the report stage", 60, *measure("run", case, "--jobs", 2, "--out", work / "cold")),
         ("`redtide --help`", 0.3, *min(measure("--help") for _ in range(5))),
     ]
+    drawn = measure(*run, work / "drawn", "--set", "maps.surface=probabilistic")
+    rows.insert(2, ("The same with the probabilistic surface", round(3 * rows[1][2]), *drawn))
+    rows[3] = ("Kriging again, with nothing changed", *rows[3][1:])
     frame = pd.DataFrame(rows, columns=["Work", "Target, s", "Seconds", "Peak GB"])
     frame["Peak GB"] = frame["Peak GB"].where(frame["Seconds"] > 2)  # too short to sample
     met = (frame["Seconds"] <= frame["Target, s"]) & ~(frame["Peak GB"] > 2)
@@ -111,7 +115,8 @@ def section(case: Path, work: Path) -> str:
 ## A whole assessment
 
 The kriging case of [validation.md](validation.md): 21 years, 111,314 samples and 160 runs, on two
-cores. The first run on a machine also compiles the engine. The target for memory is 2 GB.
+cores. The first run on a machine also compiles the engine. The target for memory is 2 GB,
+and the probabilistic surface may take three times as long as kriging.
 
 {table(frame.assign(Verdict=met.map(verdict)), ".2f", **{"Target, s": "g"})}
 

@@ -21,8 +21,9 @@ if TYPE_CHECKING:
         run_scenarios,
     )
     from redtide.blooms.method import MapMethod
-    from redtide.ecospace.nonspatial import simulate
+    from redtide.ecospace.standalone import simulate
     from redtide.foodweb.read import read_foodweb
+    from redtide.foregone.kills import life_table, production_foregone
     from redtide.mortality.summary import mortality_table, selectivity_table
 
 __all__ = [
@@ -30,8 +31,10 @@ __all__ = [
     "MapMethod",
     "__version__",
     "balance",
+    "life_table",
     "map_blooms",
     "mortality_table",
+    "production_foregone",
     "read_foodweb",
     "read_grid",
     "read_nflh",
@@ -44,10 +47,12 @@ __all__ = [
 
 _MODULES = {
     "MapMethod": "blooms.method",
+    "life_table": "foregone.kills",
     "mortality_table": "mortality.summary",
+    "production_foregone": "foregone.kills",
     "read_foodweb": "foodweb.read",
     "selectivity_table": "mortality.summary",
-    "simulate": "ecospace.nonspatial",
+    "simulate": "ecospace.standalone",
 }
 
 

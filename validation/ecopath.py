@@ -7,7 +7,7 @@ import pandas as pd
 
 from redtide.ecospace.habitat import uniform_seascape
 from redtide.ecospace.model import build_model
-from redtide.ecospace.nonspatial import simulate
+from redtide.ecospace.standalone import simulate
 from redtide.ecospace.step import Simulation
 from redtide.foodweb.balance import balance
 from redtide.foodweb.read import read_foodweb

@@ -1,6 +1,5 @@
 """The surfaces on the real record: their skill in cross-validation, and the mortality they give."""
 
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +8,13 @@ import pandas as pd
 from redtide.blooms.draws import PERSISTENCE
 from redtide.blooms.projection import Projection
 from redtide.blooms.skill import BLOCK_KM, SURFACES
-from redtide.pipeline.config import load_pipeline
+from redtide.pipeline.config import Pipeline, load_pipeline
+from redtide.pipeline.context import Context
+from redtide.pipeline.graph import Graph
 from redtide.pipeline.run import run_pipeline
 from redtide.pipeline.sources import Sources
+from redtide.pipeline.steps import skill
+from redtide.pipeline.workers import Workers
 from redtide.report.delimited import read_csv
 from validation.cases import published
 from validation.markdown import table, verdict
@@ -21,21 +24,30 @@ YEARS = (
     "assessment.last_year=2018",
     "assessment.selectivity_years=[2005]",
 )
+TARGET_ROW = "surface == 'probabilistic' and zone == 'all' and threshold == 1e5"
 
 
-@cache
+def _pipeline(reference: Path, *overrides: str) -> Pipeline:
+    return load_pipeline(reference.parent / "cases" / "kriging.toml", [*YEARS, *overrides])
+
+
 def run_surface(reference: Path, work: Path, surface: str) -> Path:
-    pipeline = load_pipeline(
-        reference.parent / "cases" / "kriging.toml", [*YEARS, f"maps.surface={surface}"]
-    )
+    pipeline = _pipeline(reference, f"maps.surface={surface}")
     until = "report" if surface == "probabilistic" else "tables"
     run_pipeline(pipeline, work / f"surface-{surface}", until=until, jobs=None)
     return work / f"surface-{surface}"
 
 
+def probabilistic_skill(reference: Path, work: Path) -> pd.Series:
+    """The row of ``map_skill.csv`` that has targets, from that task alone."""
+    pipeline = _pipeline(reference)
+    skill.build(Context(pipeline, {}, Graph(work), work, Workers()), work)
+    return read_csv(work / "tables" / "map_skill.csv").query(TARGET_ROW).iloc[0]
+
+
 def persistence(reference: Path) -> float:
     """The mean correlation of ln(count + 1), in blocks, between one bloom month and the next."""
-    pipeline = load_pipeline(reference.parent / "cases" / "kriging.toml", YEARS)
+    pipeline = _pipeline(reference)
     sites, method = Sources(pipeline).sites, pipeline.settings.maps.method
     block = Projection.for_region(method.region).to_km(sites[["lon", "lat"]].to_numpy()) // BLOCK_KM
     means = (
@@ -49,8 +61,8 @@ def persistence(reference: Path) -> float:
 
 def section(reference: Path, work: Path) -> str:
     folders = {surface: run_surface(reference, work, surface) for surface in SURFACES}
-    skill = read_csv(folders["probabilistic"] / "tables" / "map_skill.csv")
-    main = skill.query("surface == 'probabilistic' and zone == 'all' and threshold == 1e5").iloc[0]
+    scores = read_csv(folders["probabilistic"] / "tables" / "map_skill.csv")
+    main = scores.query(TARGET_ROW).iloc[0]
     ratio = main["predicted_share"] / main["observed_share"]
     columns = {"published index": published(reference)["all ages"].loc[2003:2018]}
     for surface, folder in folders.items():
@@ -74,7 +86,7 @@ Each fold is fitted on its own, but the form of that model was chosen with this 
 Offshore sites are often taken on cruises that look for blooms, so they may not stand for all
 offshore water.
 
-{table(skill, ".3f")}
+{table(scores, ".3f")}
 
 From one bloom month to the next, block means of ln(count + 1) correlate at {persistence(reference):.2f}. The draws
 assume {PERSISTENCE}.

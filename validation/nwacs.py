@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from redtide.ecospace.nonspatial import simulate
+from redtide.ecospace.standalone import simulate
 from redtide.foodweb.balance import balance
 from redtide.foodweb.ewe.exports_ecosim import FUNCTIONS
 from redtide.foodweb.ewe.exports_grid import find_exports

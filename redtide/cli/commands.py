@@ -8,6 +8,7 @@ import typer
 
 from redtide._version import __version__
 from redtide.cli.console import print_csv, progress_bar, start_logging
+from redtide.cli.foregone import foregone
 
 log = logging.getLogger(__name__)
 
@@ -308,7 +309,7 @@ def simulate(
     map_series: MapSeries = None,
 ) -> None:
     """Run a food web without blooms, by default in one cell, and print its monthly biomass as CSV."""
-    from redtide.ecospace.nonspatial import simulate
+    from redtide.ecospace.standalone import simulate
     from redtide.foodweb.read import read_foodweb
 
     web = read_foodweb(
@@ -324,3 +325,6 @@ def simulate(
         web = web.with_feeding_time_rate(feeding_time_rate)
     run = simulate(web, years, effort=effort, steps_per_month=steps_per_month, spatial=spatial)
     print_csv(run.reset_index())
+
+
+app.command()(foregone)

@@ -8,7 +8,7 @@ import pytest
 from redtide.ecospace.distances import km_from_ports
 from redtide.ecospace.habitat import seascape
 from redtide.ecospace.model import build_model
-from redtide.ecospace.nonspatial import simulate
+from redtide.ecospace.standalone import simulate
 from redtide.ecospace.step import Simulation
 from redtide.foodweb.balance import balance
 from redtide.foodweb.basemap import PRODUCTION, Basemap, Closure, MapSeries, Response

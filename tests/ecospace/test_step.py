@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 
 from redtide.ecospace.habitat import seascape, uniform_seascape
 from redtide.ecospace.model import build_model
-from redtide.ecospace.nonspatial import simulate
+from redtide.ecospace.standalone import simulate
 from redtide.ecospace.step import Simulation
 from redtide.foodweb.balance import balance
 from redtide.foodweb.history import Forcing
