@@ -1,0 +1,1 @@
+"""Life tables and production foregone (French McCay et al. 2015)."""
