@@ -1,0 +1,1 @@
+"""An individual-based, size-structured model in the manner of OSMOSE."""
