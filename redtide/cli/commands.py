@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from redtide._version import __version__
+from redtide.cli import osmose
 from redtide.cli.console import print_csv, progress_bar, start_logging
 from redtide.cli.foregone import foregone
 
@@ -328,3 +329,4 @@ def simulate(
 
 
 app.command()(foregone)
+app.add_typer(osmose.app, name="osmose")

@@ -1,5 +1,8 @@
 """The ``redtide osmose`` commands."""
 
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
 app = typer.Typer(
@@ -7,3 +10,64 @@ app = typer.Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
 )
+
+
+@app.command()
+def community(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Output folder.")] = Path("community"),
+    replicates: Annotated[int, typer.Option(min=1, metavar="N", help="For each scenario.")] = 10,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="Of the random numbers.")] = 0,
+    jobs: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Worker processes. Default: one per core."),
+    ] = None,
+) -> None:
+    """Run the experiments of Shin and Cury (2001) on their theoretical community."""
+    from redtide.pipeline.osmose.community import run_community
+
+    print(run_community(out, replicates, seed, jobs))
+
+
+@app.command()
+def run(
+    config: Annotated[
+        Path, typer.Argument(metavar="CONFIG", help="An OSMOSE 3 main file, or its folder.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")],
+    years: Annotated[
+        int | None,
+        typer.Option(min=1, max=10_000, metavar="N", help="Default: the configuration's."),
+    ] = None,
+    replicates: Annotated[
+        int | None,
+        typer.Option(min=1, max=10_000, metavar="N", help="Default: the configuration's."),
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="Of the random numbers.")] = 0,
+    jobs: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Worker processes. Default: one per core."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")
+    ] = None,
+    flip_plankton: Annotated[
+        bool,
+        typer.Option("--flip-plankton", help="Read the plankton's first row as north, not south."),
+    ] = False,
+) -> None:
+    """Run a configuration, and write its biomass, yield, diets and mortality at age."""
+    from redtide.cli.console import progress_bar
+    from redtide.pipeline.osmose.run import run_configuration
+
+    run_configuration(
+        config,
+        out,
+        years=years,
+        replicates=replicates,
+        seed=seed,
+        jobs=jobs,
+        scheduler=scheduler,
+        flip_plankton=flip_plankton,
+        progress=progress_bar,
+    )
+    typer.echo(f"results are in {out}", err=True)

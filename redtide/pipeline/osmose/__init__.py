@@ -1,0 +1,1 @@
+"""Running the individual-based models on workers, and writing their results."""
