@@ -5,7 +5,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import commands, engine, large_record
+from benchmarks import commands, engine, large_record, osmose
 from validation.reference import ROOT, find_reference
 
 
@@ -28,6 +28,7 @@ def main() -> None:
             sections.append(
                 commands.section(reference.parent / "cases" / "kriging.toml", Path(work))
             )
+            sections.append(osmose.section(reference, Path(work)))
         sections.append(engine.section(reference))
         sections.append(large_record.section(Path(work)))
     page = "\n".join(sections)

@@ -2,7 +2,17 @@
 
 import sys
 
-from validation import automap, cases, ecopath, known_truth, map_skill, nwacs, resolution
+from validation import (
+    automap,
+    cases,
+    community,
+    ecopath,
+    known_truth,
+    map_skill,
+    nwacs,
+    osmose,
+    resolution,
+)
 from validation.reference import ABSENT, ROOT, find_reference
 
 HEADING = """\
@@ -25,6 +35,8 @@ def main() -> None:
         ecopath.section(reference),
         nwacs.section(reference),
         resolution.section(reference, work),
+        osmose.section(reference),
+        community.section(),
     ]
     (ROOT / "docs" / "validation.md").write_text(
         "\n".join(sections), encoding="utf-8", newline="\n"

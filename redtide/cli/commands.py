@@ -309,7 +309,7 @@ def simulate(
     time_series: TimeSeries = None,
     map_series: MapSeries = None,
 ) -> None:
-    """Run a food web without blooms, by default in one cell, and print its monthly biomass as CSV."""
+    """Run a food web without blooms, by default in one cell; print its monthly biomass as CSV."""
     from redtide.ecospace.standalone import simulate
     from redtide.foodweb.read import read_foodweb
 

@@ -50,7 +50,8 @@ class Food(NamedTuple):
 class Outcome(NamedTuple):
     left_t: Floats
     success: Floats
-    trophic_level: Floats
+    fed_level: Floats
+    """1 more than the trophic level of the food; without food, the school's own level."""
     lost_t: Floats
     """(school, cause), for each cause but predation."""
     eaten: Floats
@@ -102,7 +103,7 @@ def encounter(
     outcome = Outcome(
         left_t=np.empty(count),
         success=np.zeros(count),
-        trophic_level=schools.trophic_level.copy(),
+        fed_level=schools.trophic_level.copy(),
         lost_t=np.zeros((count, 3)),
         eaten=np.zeros((*shape, shape[0])),
         diet_t=np.zeros((*shape, shape[0] + groups)),
@@ -241,7 +242,7 @@ def _tally(schools: Sorted, first: int, count: int, food: Food, room: _Cell, out
                 if prey_age >= 0:
                     out.eaten[kind, _index(prey_age), species] += taken / schools.weight_t[other]
         if meal > 0:
-            out.trophic_level[own] = 1 + levels / meal
+            out.fed_level[own] = 1 + levels / meal
 
 
 @inlined

@@ -18,6 +18,7 @@ SEPARATORS = "=;,:\t"
 INCLUDE = "osmose.configuration."
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _NEWER_MAP_KEY = re.compile(r"movement\.(.+)\.(map\d+)")
+_QUOTED_KEY = re.compile(r'"[a-zA-Z]+(\.\w+)+"?\s*[=;,:\t]')
 _NEWER_KEYS = {"grid.nlon": "grid.ncolumn", "grid.nlat": "grid.nline"}
 _NO_EFFECT_ON_FISH = ("output.", "osmose.version", "simulation.ncpu")
 
@@ -79,6 +80,11 @@ def split(text: str) -> list[str]:
 
 def _entries(path: Path) -> Iterator[Entry]:
     for place, line in read_lines(path):
+        if _QUOTED_KEY.match(line):
+            raise InputError(
+                f"{place}: OSMOSE takes a line that starts with a quotation mark for a comment. "
+                "Remove the marks, or put # first"
+            )
         if len(line) > 1 and line[0] not in string.punctuation:
             separator = next((mark for mark in SEPARATORS if mark in line), ";")
             key, _, value = line.partition(separator)

@@ -15,6 +15,7 @@ MOST_PLANKTON_ACCESSIBILITY = 0.99
 
 class Deaths(NamedTuple):
     survivors: Schools
+    fed_level: Floats
     fished: Floats
     """Numbers, by school."""
     numbers: Floats
@@ -56,8 +57,8 @@ def die(parameters: Parameters, schools: Schools, killed: Floats, step: int, see
         survivors=schools._replace(
             number=outcome.left_t[place] / schools.weight_t,
             success=outcome.success[place],
-            trophic_level=outcome.trophic_level[place],
         ),
+        fed_level=outcome.fed_level[place],
         fished=fished,
         numbers=by_class(schools.number),
         by_cause=np.stack([outcome.eaten.sum(axis=2), *lost], axis=2),

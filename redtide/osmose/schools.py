@@ -24,6 +24,10 @@ class Schools(NamedTuple):
     success: Floats
     """The share of its ration that it ate in its last step."""
     trophic_level: Floats
+    gain_t: Floats
+    """The weight that one fish put on in its last step."""
+    gain_level: Floats
+    """The trophic level of that weight."""
 
     @property
     def biomass_t(self) -> Floats:
@@ -40,11 +44,17 @@ def eggs(parameters: Parameters, species: Ints, number: Floats) -> Schools:
         weight_t=parameters.growth.egg_g[species] / GRAMS_PER_TONNE,
         success=np.ones(len(species)),
         trophic_level=np.full(len(species), EGG_TROPHIC_LEVEL),
+        gain_t=np.zeros(len(species)),
+        gain_level=np.zeros(len(species)),
     )
 
 
-def grow(parameters: Parameters, schools: Schools) -> Schools:
-    """From nothing at the critical success to twice the mean gain at a full ration."""
+def grow(parameters: Parameters, schools: Schools, fed_level: Floats) -> Schools:
+    """From nothing at the critical success to twice the mean gain at a full ration.
+
+    ``fed_level`` is 1 more than the trophic level of this step's food. A school's own level is the
+    mean of its last two, weighted by the weight that they put on (Grüss et al., equation 12).
+    """
     growth, species = parameters.growth, schools.species
     critical = parameters.feeding.critical_success[species]
     scale = 2 * np.maximum(schools.success - critical, 0) / (1 - critical)
@@ -53,7 +63,12 @@ def grow(parameters: Parameters, schools: Schools) -> Schools:
     length = schools.length_cm + scale * parameters.mean_gain_cm[schools.age_steps, species]
     grams = growth.condition[species] * length ** growth.exponent[species]
     weight = np.where(length > schools.length_cm, grams / GRAMS_PER_TONNE, schools.weight_t)
-    return schools._replace(length_cm=length, weight_t=weight)
+    gain = np.maximum(weight - schools.weight_t, 0)
+    gains, levels = gain + schools.gain_t, gain * fed_level + schools.gain_t * schools.gain_level
+    level = np.divide(levels, gains, out=schools.trophic_level.copy(), where=gains > 0)
+    return schools._replace(
+        length_cm=length, weight_t=weight, trophic_level=level, gain_t=gain, gain_level=fed_level
+    )
 
 
 def spawn(parameters: Parameters, schools: Schools, step: int) -> Schools:

@@ -99,7 +99,7 @@ class Simulation:
         start = self._mover.move(self.schools, now, self._random)
         killed = by_cell[start.species, start.cell]
         deaths = die(parameters, start, killed, now, int(self._random.integers(2**63)))
-        grown = grow(parameters, deaths.survivors)
+        grown = grow(parameters, deaths.survivors, deaths.fed_level)
         self.schools = next_generation(parameters, grown, spawn(parameters, grown, now))
         self.steps_done += 1
 
