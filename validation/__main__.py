@@ -2,7 +2,7 @@
 
 import sys
 
-from validation import automap, cases, ecopath, known_truth, map_skill, nwacs, resolution
+from validation import automap, cases, ecopath, foregone, known_truth, map_skill, nwacs, resolution
 from validation.reference import ABSENT, ROOT, find_reference
 
 HEADING = """\
@@ -25,6 +25,7 @@ def main() -> None:
         ecopath.section(reference),
         nwacs.section(reference),
         resolution.section(reference, work),
+        foregone.section(),
     ]
     (ROOT / "docs" / "validation.md").write_text(
         "\n".join(sections), encoding="utf-8", newline="\n"

@@ -39,7 +39,7 @@ class Steps:
     @property
     def survivors(self) -> Floats:
         """At the start of each step, of one that starts the first."""
-        return np.exp(-np.append(0.0, np.cumsum(self.deaths)[:-1]))
+        return np.asarray(np.exp(-np.append(0.0, np.cumsum(self.deaths)[:-1])))
 
     def then(self, later: "Steps") -> "Steps":
         parts = ((getattr(self, f.name), getattr(later, f.name)) for f in fields(self))
