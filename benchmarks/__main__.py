@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks import commands, engine, large_record
+from validation.page import update_page
 from validation.reference import ROOT, find_reference
 
 
@@ -18,26 +19,24 @@ def processor() -> str:
 
 def main() -> None:
     reference = find_reference()
-    sections = [
+    if reference is None:
+        print(engine.section(None))
+        print("Without the reference data only the engine is timed, and the page is left as it is.")
+        return
+    heading = (
         f"# Performance\n\n`make bench` writes this page. These figures are from {os.cpu_count()} "
         f"cores of an {processor()},\nunder {platform.system()} and Python "
         f"{platform.python_version()}. Ratios to peers are measured in the same run.\n"
-    ]
+    )
+    case = reference.parent / "cases" / "kriging.toml"
     with tempfile.TemporaryDirectory() as work:
-        if reference:
-            sections.append(
-                commands.section(reference.parent / "cases" / "kriging.toml", Path(work))
-            )
-        sections.append(engine.section(reference))
-        sections.append(large_record.section(Path(work)))
-    page = "\n".join(sections)
-    print(page)
-    if reference:
-        (ROOT / "docs" / "performance.md").write_text(page, encoding="utf-8", newline="\n")
-    else:
-        print(
-            "Without the reference data the real record is not timed, and the page is left as it is."
-        )
+        sections = {
+            "commands": lambda: commands.section(case, Path(work)),
+            "maps": lambda: f"## Maps\n\n{commands.against_gstat(case, Path(work))}\n",
+            "engine": lambda: engine.section(reference),
+            "large_record": lambda: large_record.section(Path(work)),
+        }
+        update_page(ROOT / "docs" / "performance.md", heading, sections)
 
 
 if __name__ == "__main__":

@@ -119,8 +119,4 @@ cores. The first run on a machine also compiles the engine. The target for memor
 and the probabilistic surface may take three times as long as kriging.
 
 {table(frame.assign(Verdict=met.map(verdict)), ".2f", **{"Target, s": "g"})}
-
-## Maps
-
-{against_gstat(case, work)}
 """

@@ -3,6 +3,7 @@
 import sys
 
 from validation import automap, cases, ecopath, foregone, known_truth, map_skill, nwacs, resolution
+from validation.page import update_page
 from validation.reference import ABSENT, ROOT, find_reference
 
 HEADING = """\
@@ -10,26 +11,24 @@ HEADING = """\
 
 `make validate` writes this page from third-party reference data, which it finds through
 `REDTIDE_REFERENCE_DATA`. Those data are not part of redtide. With them in place, `make test` also
-checks the targets named here. Timings are in [performance.md](performance.md).
+checks the targets named here, except those that take minutes. `python -m validation NAME` redoes one
+section. Timings are in [performance.md](performance.md).
 """
 
 
 def main() -> None:
     reference, work = find_reference() or sys.exit(ABSENT), ROOT / "build" / "validation"
-    sections = [
-        HEADING,
-        cases.section(reference, work),
-        map_skill.section(reference, work),
-        known_truth.section(reference),
-        automap.section(reference),
-        ecopath.section(reference),
-        nwacs.section(reference),
-        resolution.section(reference, work),
-        foregone.section(),
-    ]
-    (ROOT / "docs" / "validation.md").write_text(
-        "\n".join(sections), encoding="utf-8", newline="\n"
-    )
+    sections = {
+        "cases": lambda: cases.section(reference, work),
+        "map_skill": lambda: map_skill.section(reference, work),
+        "known_truth": lambda: known_truth.section(reference),
+        "automap": lambda: automap.section(reference),
+        "ecopath": lambda: ecopath.section(reference),
+        "nwacs": lambda: nwacs.section(reference),
+        "resolution": lambda: resolution.section(reference, work),
+        "foregone": foregone.section,
+    }
+    update_page(ROOT / "docs" / "validation.md", HEADING, sections)
 
 
 if __name__ == "__main__":

@@ -37,6 +37,7 @@ DETECTION_LIMIT = 333
 SAMPLING_SD = 0.5  # of a sample's ln(count) about the water's
 VISIBLE_CELLS_PER_L = 1e4
 IMAGE_SD = 1.0  # of the ln(count) that the satellite seems to see
+WHOLE, SEEN = "all water", "the footprint"
 LEAST_TRUTH = 0.005  # a year with less mortality has no meaningful ratio
 
 # The whole region, land included, since samples are also taken in bays.
@@ -114,13 +115,9 @@ def one_world(places: pd.DataFrame, case: tuple[str, int]) -> pd.DataFrame:
     """Simulate two years, observe them, map them in each way, and compare the realised mortality."""
     generator, seed = case
     random, pixels, grid = np.random.default_rng(seed), _setting()[1], read_grid()
-    truth, observations = [], []
+    truth, visible, observations = [], [], []
+    centres = np.meshgrid(pixels.grid.lon, pixels.grid.lat)
     for month, field in zip(MONTHS, GENERATORS[generator](random), strict=True):
-        truth.append(
-            pixels.cell_means(_at(field, *np.meshgrid(pixels.grid.lon, pixels.grid.lat)))[
-                grid.water
-            ]
-        )
         sites = places[places["month"] == month]
         water = _at(field, sites["lon"].to_numpy(), sites["lat"].to_numpy())
         cells = random.poisson(
@@ -129,51 +126,50 @@ def one_world(places: pd.DataFrame, case: tuple[str, int]) -> pd.DataFrame:
         seen = field * np.exp(IMAGE_SD * _smooth_noise(random, 2)) >= VISIBLE_CELLS_PER_L
         nflh = xr.DataArray(0.03 * seen, {"lat": WORLD.lat, "lon": WORLD.lon})
         observations.append((sites.assign(cells_per_l=DETECTION_LIMIT * cells), {"nflh": nflh}))
+        truth.append(pixels.cell_means(_at(field, *centres))[grid.water])
+        visible.append(pixels.cell_means(_at(field * seen, *centres))[grid.water])
 
-    true_run = LETHAL_RUNS[seed % len(LETHAL_RUNS)]
-    rows, real = [], _realised(np.array(truth), true_run)
+    true_run, rows = LETHAL_RUNS[seed % len(LETHAL_RUNS)], []
+    truths = {
+        WHOLE: _realised(np.array(truth), true_run),
+        SEEN: _realised(np.array(visible), true_run),
+    }
     for surface in SURFACES:
         method = replace(MapMethod(), surface=surface)
         months = [map_month(sites, images, grid, method) for sites, images in observations]
-        shape = DRAWS, grid.n_water
-        maps = np.stack(
-            [
-                np.broadcast_to(m.cells_per_l[grid.water] if m.draws is None else m.draws, shape)
-                for m in months
-            ],
-            axis=1,
-        )
+        layers = (m.cells_per_l[grid.water] if m.draws is None else m.draws for m in months)
+        maps = np.stack([np.broadcast_to(layer, (DRAWS, grid.n_water)) for layer in layers], axis=1)
         link_months(maps, seed)
         drawn = surface == "probabilistic"
         known = np.array([_realised(maps[n], true_run) for n in range(MEMBERS if drawn else 1)])
         ensemble = np.array(
             [_realised(maps[n], LETHAL_RUNS[n % 20]) for n in range(MEMBERS if drawn else 20)]
         )
-        found = {
-            "generator": generator,
-            "surface": surface,
-            "truth": real,
-            "estimate": known.mean(axis=0),
-        }
-        for name, values in ("ensemble", ensemble), ("maps alone", known):
-            low, high = np.quantile(values, [0.05, 0.95], axis=0)
-            found |= {name: (low <= real) & (real <= high), f"{name}, width": high / low.clip(1e-9)}
-        rows.append(pd.DataFrame(found))
+        for scope, real in truths.items():
+            found = {"truth of": scope, "generator": generator, "surface": surface, "run": true_run}
+            found |= {"truth": real, "ratio": known.mean(axis=0) / real.clip(1e-12)}
+            for name, values in ("ensemble", ensemble), ("maps alone", known):
+                low, high = np.quantile(values, [0.05, 0.95], axis=0)
+                found |= {
+                    name: (low <= real) & (real <= high),
+                    f"{name}, width": high / low.clip(1e-12),
+                }
+            rows.append(pd.DataFrame(found))
     return pd.concat(rows)
 
 
-def measure(reference: Path, worlds: int, jobs: int | None = None) -> pd.DataFrame:
-    """A row for each generator and surface, over two years of each of ``worlds`` worlds."""
+def simulate_years(reference: Path, worlds: range, jobs: int | None = None) -> pd.DataFrame:
     places = site_maxima(read_samples([reference / "samples" / "gulf_2002-2022.csv"]).table)
-    cases = [(generator, 7 * seed) for generator in GENERATORS for seed in range(worlds)]
+    cases = [(generator, seed) for generator in GENERATORS for seed in worlds]
     with Workers(jobs) as workers:
         done = dict(workers.map(one_world, places[places["month"].isin(MONTHS)], cases))
-    years = pd.concat(done[n] for n in sorted(done)).query("truth >= @LEAST_TRUTH")
-    years["ratio"] = years["estimate"] / years["truth"]
-    return years.groupby(["generator", "surface"], sort=False).agg(
+    return pd.concat(done[n] for n in sorted(done)).query("truth >= @LEAST_TRUTH")
+
+
+def summarise(years: pd.DataFrame) -> pd.DataFrame:
+    return years.groupby(["truth of", "generator", "surface"]).agg(
         **{
             "years": ("ratio", "size"),
-            "mean truth": ("truth", "mean"),
             "median ratio": ("ratio", "median"),
             "least": ("ratio", "min"),
             "most": ("ratio", "max"),
@@ -185,8 +181,9 @@ def measure(reference: Path, worlds: int, jobs: int | None = None) -> pd.DataFra
 
 
 def section(reference: Path) -> str:
-    found = measure(reference, 20)
+    found = summarise(simulate_years(reference, range(1000, 1020)))
     drawn = found.xs("probabilistic", level="surface")
+    held = drawn.groupby("truth of")[["held by the ensemble", "held by the maps alone"]].min()
     shares = {
         "held by the ensemble": ".0%",
         "held by the maps alone": ".0%",
@@ -199,7 +196,9 @@ Synthetic blooms are sampled at the real sites of 2005 and 2006, with counting a
 and seen by a noisy satellite. One generator makes Gaussian fields, much as the probabilistic surface
 assumes. The other makes sharp-edged plumes that drift along the coast for months. The truth is the
 realised all-ages mortality of red grouper under the true maps and one of the 20 lethal curves, in
-turn. Years with less than {LEAST_TRUTH} are left out.
+turn. It is taken over all water, and over the footprint alone, which leaves out what the satellite
+missed and no surface can restore. Years with less than {LEAST_TRUTH} are left out. The model was revised in
+the light of such simulations; the worlds here have other seeds.
 
 The ratio is the estimate over the truth, both with the true curve. The ensemble's 90% interval is
 over all 20 curves, as a run gives it. The interval of the maps alone is over {MEMBERS} draws with the true
@@ -207,6 +206,7 @@ curve, which is the harder test; a surface without draws has none.
 
 {table(found.reset_index(), ".2f", **shares)}
 
-The target is that the probabilistic intervals hold the truth in 80% of years. For the ensemble it is
-{verdict(drawn["held by the ensemble"].min() >= 0.8)}, and for the maps alone {verdict(drawn["held by the maps alone"].min() >= 0.8)}.
+The target is that the probabilistic intervals hold the truth in 80% of years, for each generator:
+
+{table((held >= 0.8).map(verdict).reset_index())}
 """

@@ -21,7 +21,9 @@ from redtide.blooms.variogram import Variogram
 
 RANGES_KM = (15.0, 40.0, 100.0, 250.0)
 NUGGETS = (0.03, 0.15, 0.35, 0.6)
-PRIOR_VARIANCE = 1.0  # of the mean and of the step, both about 0
+MEAN_VARIANCE = 1.0  # of the priors on the mean and the step, both about 0
+STEP_VARIANCE = 4.0  # a footprint that held just the highest tenth would be a step of 2
+TAIL_FACTOR = 10.0  # how far unsampled water may go above the month's largest count
 SWEEPS = 6
 DAMPING = 0.3
 WAVES = 400
@@ -29,7 +31,7 @@ WAVES = 400
 
 @dataclass(frozen=True, eq=False)
 class NormalScores:
-    """The link between counts and the field: 0 below ``cut``, and level above the largest count."""
+    """The link between counts and the field: 0 below ``cut``, and level after the last score."""
 
     cut: float
     scores: Floats
@@ -74,7 +76,7 @@ class CensoredField:
         covariance = self._covariance(targets)
         weights = covariance @ self.precision
         deviation = np.sqrt(
-            1 + PRIOR_VARIANCE * (1 + targets[:, 2]) - (weights * covariance).sum(axis=1)
+            1 + MEAN_VARIANCE + STEP_VARIANCE * targets[:, 2] - (weights * covariance).sum(axis=1)
         )
         excess = (weights @ self.observed)[:, None] - self.transform.level(cells_per_l)
         chance: Floats = ndtr(excess / deviation[:, None])
@@ -91,7 +93,7 @@ class CensoredField:
         heading = np.pi * (random.random() + np.arange(WAVES) * (np.sqrt(5) - 1) / 2)
         waves = frequency * np.array([np.cos(heading), np.sin(heading)])
         sines, cosines = random.normal(0, np.sqrt((1 - self.nugget) / WAVES), (2, WAVES, count))
-        mean, step = random.normal(0, np.sqrt(PRIOR_VARIANCE), (2, count))
+        mean, step = random.normal(0, np.sqrt([[MEAN_VARIANCE], [STEP_VARIANCE]]), (2, count))
 
         def free(places: Floats) -> Floats:
             phase = (places - self.places[0])[:, :2] @ waves
@@ -113,7 +115,7 @@ def fit_censored(places: Floats, cells_per_l: Floats) -> CensoredField:
     values, position, ties = np.unique(cells_per_l, return_inverse=True, return_counts=True)
     scores = ndtri((np.cumsum(ties) - (ties - 1) / 2) / (n + 1))
     cut = float(ndtri((zero.sum() + 0.5) / (n + 1)))
-    transform = NormalScores(cut, scores[values > 0], np.log(values[values > 0]))
+    transform = NormalScores(cut, *_with_tail(scores[values > 0], np.log(values[values > 0])))
     observed = np.where(zero, -_hazard(np.array(cut)), scores[position])
 
     nugget, range_km = _most_likely(places, observed)
@@ -122,13 +124,22 @@ def fit_censored(places: Floats, cells_per_l: Floats) -> CensoredField:
     return CensoredField(places, transform, nugget, range_km, observed, noise, precision)
 
 
+def _with_tail(scores: Floats, log_counts: Floats) -> tuple[Floats, Floats]:
+    """Carry on above the largest count at the mean slope, since samples can miss a bloom's peak."""
+    if len(scores) < 2:
+        return scores, log_counts
+    rise = np.log(TAIL_FACTOR)
+    run = rise * np.ptp(scores) / np.ptp(log_counts)
+    return np.append(scores, scores[-1] + run), np.append(log_counts, log_counts[-1] + rise)
+
+
 def _covariance(a: Floats, b: Floats, nugget: float, range_km: float) -> Floats:
     correlation: Floats = np.exp(-cdist(a[:, :2], b[:, :2]) / range_km)
     return _level_covariance(a, b) + (1 - nugget) * correlation
 
 
 def _level_covariance(a: Floats, b: Floats) -> Floats:
-    return PRIOR_VARIANCE * (1 + np.outer(a[:, 2], b[:, 2]))
+    return MEAN_VARIANCE + STEP_VARIANCE * np.outer(a[:, 2], b[:, 2])
 
 
 def _hazard(t: Floats) -> Floats:

@@ -95,7 +95,8 @@ def map_month(
     if isinstance(surface, ProbabilisticSurface):
         known = np.column_stack([found.lon_lat, found.cells_per_l])
         draws = draw_cells(surface, known, pixels, share, method.seed)[:, grid.water]
-        return MonthMap(grid.to_map(np.median(draws, axis=0)), outline, record, draws)
+        median = np.minimum(np.median(draws, axis=0), found.cells_per_l.max())
+        return MonthMap(grid.to_map(median), outline, record, draws)
     values = np.zeros(share.shape)
     values[share > 0] = surface(pixels.xy_km[share > 0])
     if record.status == "kriged":

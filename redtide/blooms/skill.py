@@ -8,6 +8,7 @@ import pandas as pd
 from shapely.geometry.base import BaseGeometry
 
 from redtide.arrays import Bools, Floats, Ints
+from redtide.blooms.censored import TAIL_FACTOR
 from redtide.blooms.draws import THRESHOLDS, month_random
 from redtide.blooms.method import MapMethod, SurfaceName
 from redtide.blooms.projection import Projection
@@ -41,7 +42,7 @@ def cross_validate(
     chances = np.full((len(SURFACES), len(counts), len(THRESHOLDS)), np.nan)
     for held_out in (fold == k for k in np.unique(fold) if fold.any()):
         known = xy_km[~held_out], counts[~held_out]
-        if known[1].max() < THRESHOLDS[0]:  # no surface goes above its largest count
+        if TAIL_FACTOR * known[1].max() < THRESHOLDS[0]:  # no surface goes that high
             chances[:, held_out] = 0
             continue
         for chance, name in zip(chances, SURFACES, strict=True):
@@ -51,9 +52,12 @@ def cross_validate(
 
 
 def skill_tables(
-    chances: Floats, counts: Floats, nearshore: Bools
+    chances: Floats, counts: Floats, nearshore: Bools, clipped: Bools | bool = False
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The rows of ``map_skill.csv``, and the same by bins of the predicted chance."""
+    """The rows of ``map_skill.csv``, and the same by bins of the predicted chance.
+
+    ``clipped`` marks the sites that a satellite footprint leaves out, where a map would be 0.
+    """
     surface, site, threshold = (axis.ravel() for axis in np.indices(chances.shape))
     cases = pd.DataFrame(
         {
@@ -62,6 +66,7 @@ def skill_tables(
             "threshold": THRESHOLDS[threshold].astype(int),
             "observed": counts[site] >= THRESHOLDS[threshold],
             "predicted": chances.ravel(),
+            "clipped": np.where(np.broadcast_to(clipped, counts.shape)[site], 0.0, chances.ravel()),
         }
     ).dropna()
     cases = pd.concat([cases.assign(zone=0), cases])
@@ -76,6 +81,7 @@ def skill_tables(
             predicted_share=("predicted", "mean"),
             brier=("error", "mean"),
             site_months=("error", "size"),
+            clipped_share=("clipped", "mean"),
         ).reset_index()
 
-    return scores(), scores("chance_from").drop(columns="brier")
+    return scores(), scores("chance_from").drop(columns=["brier", "clipped_share"])

@@ -27,7 +27,7 @@ from redtide.pipeline.context import Context
 from redtide.pipeline.graph import Graph
 from redtide.pipeline.publish import STORE, Output, publish, require_usable
 from redtide.pipeline.references import required_references
-from redtide.pipeline.run import _locked
+from redtide.pipeline.run import locked
 from redtide.pipeline.steps import maps
 from redtide.pipeline.tasks import GRID_FILES, MODEL_FILES, MODEL_SETTINGS, plan_tasks
 from redtide.pipeline.workers import Workers
@@ -56,7 +56,7 @@ def calibrate_pipeline(
     sources = CalibrationSources(pipeline)
     parameters = sources.parameters
     compared = required_references(pipeline, sources, "calibration")
-    with _locked(out), Workers(jobs, scheduler) as workers:
+    with locked(out), Workers(jobs, scheduler, few=1) as workers:
         context = Context(pipeline, tasks, graph, store, workers)
         trial = sources.trial(_blooms(context, sources))
         runs = _Runs(context, trial, _key(context, trial, digests))

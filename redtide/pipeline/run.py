@@ -44,9 +44,9 @@ def run_pipeline(
     asked = _up_to(tasks, until)
     workers = Workers(jobs, scheduler)
     ran = []
-    with _locked(out), workers:
+    with locked(out), workers:
         graph = _graph(out, tasks)
-        superseded = set(_outputs(graph, asked))
+        superseded = set(built_outputs(graph, asked))
         if force or _outdated(graph, asked):
             context = _context(pipeline, graph, out, workers, progress, force)
             for task in asked:
@@ -77,7 +77,7 @@ def preview_pipeline(
         check_sources(pipeline, context.sources)
         if "maps" in reasons:
             reasons["maps"].append(preview(context))
-    if not reasons and (altered := differing(out, _outputs(graph, asked))):
+    if not reasons and (altered := differing(out, built_outputs(graph, asked))):
         reasons["restore"] = [f"{name} is missing or was changed" for name in altered]
     return {name: "; ".join(filter(None, why)) for name, why in reasons.items()}
 
@@ -128,7 +128,7 @@ def _outdated(graph: Graph, tasks: Sequence[Task]) -> dict[str, list[str]]:
     return outdated
 
 
-def _outputs(graph: Graph, tasks: Sequence[Task]) -> dict[str, Output]:
+def built_outputs(graph: Graph, tasks: Sequence[Task]) -> dict[str, Output]:
     return {
         name: Output(graph.folder(task.name) / name, digest)
         for task in tasks
@@ -143,7 +143,7 @@ def _publish(
     """Publish the tasks that are up to date. What later stages left stays, marked as outdated."""
     behind = _outdated(graph, tasks)
     current = [task for task in tasks if task.name not in behind]
-    wanted = _outputs(graph, current)
+    wanted = built_outputs(graph, current)
     outdated = {}
     if behind:
         last = read_record(out / PROVENANCE)
@@ -167,7 +167,7 @@ def _publish(
 
 
 @contextmanager
-def _locked(out: Path) -> Iterator[None]:
+def locked(out: Path) -> Iterator[None]:
     """The operating system frees the lock when its holder dies, however that happens."""
     (out / STORE).mkdir(parents=True, exist_ok=True)
     try:

@@ -21,7 +21,7 @@ from redtide.pipeline.config import Pipeline
 from redtide.pipeline.graph import Graph, Task
 from redtide.pipeline.provenance import provenance
 from redtide.pipeline.publish import PROVENANCE, STORE, Output, publish, require_usable
-from redtide.pipeline.run import _locked, _outputs
+from redtide.pipeline.run import built_outputs, locked
 from redtide.pipeline.sensitivity_plan import (
     CURVE_AND_DRAW,
     Plan,
@@ -67,7 +67,7 @@ def run_sensitivity(
         raise InputError(f"{target}: this folder holds an assessment; use another --out")
 
     store = out / STORE / FOLDER
-    with _locked(out), Workers(jobs, scheduler) as workers:
+    with locked(out), Workers(jobs, scheduler) as workers:
         graph = Graph(store)
         for path in check.files.values():
             graph.digest(path)
@@ -153,7 +153,7 @@ def _publish(
     base: Pipeline, plan: Plan, graph: Graph, as_set: Sequence[Task], summary: Task, target: Path
 ) -> None:
     """``target`` has a ledger of its own, so it and the assessment leave each other alone."""
-    wanted = _outputs(graph, [summary])
+    wanted = built_outputs(graph, [summary])
     digests = {name: output.digest for name, output in wanted.items()}
     record = graph.folder(summary.name).with_name(RECORD)
     content = provenance(base, graph, as_set, digests, {}) | asdict(plan)

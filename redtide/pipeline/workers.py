@@ -21,7 +21,7 @@ Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-FEW_ITEMS = 4  # not worth starting processes for
+FEW_ITEMS = 4
 MOST_WINDOWS_PROCESSES = 61
 CONNECT_SECONDS = 15
 
@@ -35,12 +35,15 @@ def available_cores() -> int:
 class Workers(ExitStack):
     """A context manager. Processes start, or the cluster is reached, when first needed."""
 
-    def __init__(self, jobs: int | None = 1, scheduler: str | None = None) -> None:
+    def __init__(
+        self, jobs: int | None = 1, scheduler: str | None = None, *, few: int = FEW_ITEMS
+    ) -> None:
+        """Up to ``few`` items are done in this process, as not worth starting others for."""
         super().__init__()
         if jobs is not None and jobs < 1:
             raise InputError(f"jobs must be 1 or more, not {jobs}")
         self._jobs = min(jobs or available_cores(), MOST_WINDOWS_PROCESSES)
-        self._scheduler = scheduler
+        self._scheduler, self._few = scheduler, few
 
     def map(
         self, function: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]
@@ -48,7 +51,7 @@ class Workers(ExitStack):
         """``function(shared, item)`` for each item, as (position, result) in order of finishing."""
         if self._scheduler and items:
             yield from self._map_on_cluster(function, shared, items)
-        elif self._jobs == 1 or len(items) <= FEW_ITEMS:
+        elif self._jobs == 1 or len(items) <= self._few:
             yield from enumerate(_call(function, shared, item) for item in items)
         else:
             packed = pickle.dumps(shared)

@@ -62,7 +62,7 @@ def test_normal_scores_give_back_the_counts():
 def test_zeros_are_weighed_as_exact_rejection_sampling_weighs_them():
     xy = np.array([[0, 0], [10, 0], [25, 0], [0, 30], [5, 5.0]])
     field = fit_censored(unseen(xy[:4]), np.array([0, 0, 1e5, 2e4]))
-    covariance = censored.PRIOR_VARIANCE + (1 - field.nugget) * np.exp(
+    covariance = censored.MEAN_VARIANCE + (1 - field.nugget) * np.exp(
         -cdist(xy, xy) / field.range_km
     )
     covariance += field.nugget * np.eye(5)
@@ -84,7 +84,7 @@ def test_draws_have_the_mean_and_covariance_of_simple_kriging():
     targets = xy[0] + np.array([[1, 1], [150, 0], [160, 0], [150, 40.0]])
 
     def prior(a, b):
-        return censored.PRIOR_VARIANCE + (1 - field.nugget) * np.exp(-cdist(a, b) / field.range_km)
+        return censored.MEAN_VARIANCE + (1 - field.nugget) * np.exp(-cdist(a, b) / field.range_km)
 
     weights = np.linalg.solve(prior(xy, xy) + field.nugget * np.eye(30), prior(xy, targets)).T
     random = np.random.default_rng(0)
@@ -102,7 +102,8 @@ def test_maps_stay_within_the_counts_and_the_footprint(seed, n):
     month = map_month(sites, {"nflh": west}, GRID, METHOD)
     draws = GRID.to_map(month.draws)
     assert month.record.status == "simulated"
-    assert 0 <= draws.min() <= draws.max() <= sites["cells_per_l"].max() * (1 + 1e-12)
+    assert 0 <= draws.min() <= draws.max() <= 10 * sites["cells_per_l"].max() * (1 + 1e-12)
+    assert month.cells_per_l.max() <= sites["cells_per_l"].max()
     assert not draws[:, :, 3:].any()
 
 
@@ -156,9 +157,14 @@ def test_scores_worked_by_hand():
     chances = np.broadcast_to(
         np.array([0.75, 0.25, 0.0])[:, None], (len(SURFACES), 3, len(THRESHOLDS))
     )
-    skill, bins = skill_tables(chances, np.array([1e5, 0, 1e6]), np.array([True, True, False]))
+    skill, bins = skill_tables(
+        chances,
+        np.array([1e5, 0, 1e6]),
+        np.array([True, True, False]),
+        np.array([False, True, False]),
+    )
     rows = skill.query("surface == 'idw' and threshold == 1e5").set_index("zone").iloc[:, 2:]
-    expected = [[2 / 3, 1 / 3, 1.125 / 3, 3], [0.5, 0.5, 0.0625, 2], [1, 0, 1, 1]]
+    expected = [[2 / 3, 1 / 3, 1.125 / 3, 3, 0.25], [0.5, 0.5, 0.0625, 2, 0.375], [1, 0, 1, 1, 0]]
     assert rows.loc[["all", "nearshore", "offshore"]].to_numpy() == pytest.approx(
         np.array(expected)
     )

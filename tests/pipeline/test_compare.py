@@ -43,7 +43,9 @@ def test_a_new_sample_and_a_new_year_are_traced_to_the_tables(assessment, old):
     assert "12 added, between 2004-01 and 2004-12" in text
     assert "the map changed in 1 of 24, most in: 2003-08" in text
     before, after = (
-        pd.read_csv(folder / "tables" / "mortality.csv", index_col="year").drop(columns="coverage")
+        pd.read_csv(folder / "tables" / "mortality.csv", index_col="year").drop(
+            columns=["coverage", "inputs"]
+        )
         for folder in (old, assessment.out)
     )
     age = (after.loc[2003] - before.loc[2003]).abs().idxmax()

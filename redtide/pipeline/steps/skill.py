@@ -47,7 +47,10 @@ def build(context: Context, folder: Path) -> None:
 
     sites = pd.concat(month.sites for month in months)
     chances = np.concatenate([cache.load(key)["chances"] for key in keys], axis=1)
-    tables = skill_tables(chances, sites["cells_per_l"].to_numpy(), _nearshore(sites, method))
+    clipped = np.concatenate([cache.load(key)["clipped"] for key in keys])
+    tables = skill_tables(
+        chances, sites["cells_per_l"].to_numpy(), _nearshore(sites, method), clipped
+    )
     for name, table in zip(("map_skill", "map_reliability"), tables, strict=True):
         write_csv(table, folder / "tables" / f"{name}.csv", synthetic=context.synthetic)
 
@@ -59,7 +62,10 @@ def _validate(shared: tuple[Grid, MapMethod], month: MonthInputs) -> Arrays:
         month_sites(month.sites, method.region), month.images, pixels, method
     )
     seen_km = satellite_outline_km(footprint, method.region)
-    return {"chances": cross_validate(month.sites, method, seen_km)}
+    clipped = np.zeros(len(month.sites), dtype=bool)
+    if footprint and seen_km is not None:
+        clipped = ~shapely.intersects_xy(footprint.outline, month.sites["lon"], month.sites["lat"])
+    return {"chances": cross_validate(month.sites, method, seen_km), "clipped": np.asarray(clipped)}
 
 
 def _nearshore(sites: pd.DataFrame, method: MapMethod) -> Bools:
