@@ -2,6 +2,7 @@
 
 import logging
 import re
+import unicodedata
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -78,10 +79,10 @@ def _names(taxon: Taxon) -> list[str]:
 
 def _words(name: str) -> list[str]:
     """Without plurals or "spp."."""
-    words = map(plain, re.split(r"[\W_]+", name))
+    words = map(plain, re.split(r"[\W_]+", unicodedata.normalize("NFKC", name)))
     return [re.sub("(?<=sh)es$|s$", "", word) for word in words if word not in ("", "sp", "spp")]
 
 
 def _key(name: str) -> str:
-    whole = plain(re.sub(r"(?i)[\W_]spp?\W*$", "", name))
+    whole = plain(re.sub(r"(?i)[\W_]spp?\W*$", "", unicodedata.normalize("NFKC", name)))
     return "".join(_words(whole))

@@ -18,12 +18,13 @@ from redtide.names import plain, suggest
 log = logging.getLogger(__name__)
 
 KILL_COLUMNS = ("taxon", "season", "number", *STARTS)
+_REMARKS = ("notes", "remark", "remarks", "comment", "comments")
 _TAXON_COLUMNS = (*Taxon.model_fields, "like")
 
 
 def read_taxon_rows(path: Path) -> dict[str, dict[str, Any]]:
     """Each row's filled cells, by the row's place in the file."""
-    synonyms = {"taxon": "name", "species": "name", "notes": "note"}
+    synonyms = {"taxon": "name", "species": "name"} | dict.fromkeys(_REMARKS, "note")
     table = _read(path, "name", _TAXON_COLUMNS, synonyms)
     # A misspelt parameter must not pass for a remark.
     for column in table.columns.difference([*_TAXON_COLUMNS, ""]):

@@ -89,7 +89,9 @@ def test_users_taxa_are_new_or_start_from_ours(write):
         "mérou;;100;0,5;0,01;3;3;0,4 0,25;\nslow drum;red drum;;;;;;Lorenzen;35\nspot;;;;;;2;;\n",
         "utf-16",
     )
-    adults = life_table("Mérou", "spring", taxa=path).query("age_class > 0")
+    adults = life_table("Me\N{COMBINING ACUTE ACCENT}rou", "spring", taxa=path).query(
+        "age_class > 0"
+    )
     assert adults["weight_g"].iloc[0] == pytest.approx(1e4 * (1 - math.exp(-0.5)) ** 3)
     assert (365 * adults["natural_mortality_per_day"]).tolist() == pytest.approx([0.4, 0.25, 0.25])
     drum = life_table("slow drum", "spring", taxa=path)
@@ -106,7 +108,7 @@ def test_users_taxa_are_new_or_start_from_ours(write):
     ("text", "message"),
     [
         ("name,k\nnew,0.2\n", "line 2: linf_cm is needed"),
-        ("name,k\nspot,-1\n", "line 2: k is -1"),
+        ("name,k,Remarks\nspot,-1,typed\n", "line 2: k is -1"),
         ("name,k\nspot,fast\n", "line 2, column 'k': 'fast' is not a number"),
         ("name,larva_days\nspot,3\n", "did you mean 'larval_days'"),
         ("name,k\nspot,1\nSpot,2\n", "line 3: .* earlier row"),
