@@ -60,7 +60,7 @@ def findings(runs: pd.DataFrame) -> list[Finding]:
     """``runs`` has a row for each run: ``scenario`` and the measures of `stability`."""
 
     def of(scenario: str, measure: str = "cv_total") -> Floats:
-        return runs.loc[runs["scenario"] == scenario, measure].to_numpy(float)
+        return np.asarray(runs.loc[runs["scenario"] == scenario, measure], float)
 
     def finding(claim: str, p: float, evidence: str) -> Finding:
         verdict = "reappears" if p < SIGNIFICANCE else "does not reappear"

@@ -9,9 +9,9 @@ from redtide.ecospace.jit import compiled
 
 
 class Occupants(NamedTuple):
-    """The schools that something could eat, by cell. Only the first ``count`` of a row are set."""
+    """The schools that something could eat, by cell. Only the first ``filled`` of a row are set."""
 
-    count: Ints
+    filled: Ints
     school: Ints
     length_cm: Floats
     biomass_g: Floats
