@@ -5,6 +5,7 @@ import logging
 import math
 import re
 import string
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -59,14 +60,19 @@ def parse_number(text: str, limits: Limits, place: str) -> float:
     return value
 
 
-def read_lines(path: Path) -> Iterator[tuple[str, str]]:
-    """Each line that is not blank, after its place."""
+def _decode(path: Path) -> tuple[str, bool]:
+    """The text, and whether its encoding had to be guessed."""
     content = path.read_bytes()
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        text = content.decode("utf-16" if wide else "utf-8-sig")
+        return content.decode("utf-16" if wide else "utf-8-sig"), False
     except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+        return content.decode("cp1252", errors="replace"), True
+
+
+def read_lines(path: Path) -> Iterator[tuple[str, str]]:
+    """Each line that is not blank, after its place."""
+    text, _ = _decode(path)
     for number, line in enumerate(re.split(r"\r\n?|\n", text), start=1):
         if line.strip():
             yield f"{path}, line {number}", line.strip()
@@ -130,7 +136,10 @@ class Keys:
         self._include(self.main)
 
     def _include(self, path: Path) -> None:
-        for entry in _entries(path):
+        entries = list(_entries(path))
+        if not all(entry.value.isascii() for entry in entries) and _decode(path)[1]:
+            log.warning("%s is read as Windows-1252; if names look wrong, save it as UTF-8", path)
+        for entry in entries:
             key = _standard(entry.key)
             first = self._entries.setdefault(key, entry)
             if first.value != entry.value:
@@ -157,6 +166,10 @@ class Keys:
         self._used.add(key.lower())
         return self._entries[key.lower()].value
 
+    def name(self, key: str) -> str:
+        """With accents in one form, however they were typed."""
+        return unicodedata.normalize("NFC", self.text(key))
+
     def numbers(self, key: str, limits: Limits) -> list[float]:
         return [parse_number(cell, limits, self.place(key)) for cell in split(self.text(key))]
 
@@ -167,7 +180,7 @@ class Keys:
 
     def choice(self, key: str, *choices: str) -> str:
         """The first choice is the default."""
-        value = self.text(key) if self.has(key) else choices[0]
+        value = self.name(key) if self.has(key) else choices[0]
         if value.lower() not in map(str.lower, choices):
             raise InputError(f"{self.place(key)} is {value!r}; redtide has {' or '.join(choices)}")
         return value.lower()

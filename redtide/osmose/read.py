@@ -109,10 +109,10 @@ class _Each:
 def _names(keys: Keys, name_keys: list[str]) -> tuple[str, ...]:
     taken = set(_TABLE_COLUMNS)
     for key in name_keys:
-        if (name := keys.text(key)).lower() in taken:
+        if (name := keys.name(key)).lower() in taken:
             raise InputError(f"{keys.place(key)} is {name!r}, and that name is taken")
         taken.add(name.lower())
-    return tuple(map(keys.text, name_keys))
+    return tuple(map(keys.name, name_keys))
 
 
 def _growth(species: _Each) -> Growth:

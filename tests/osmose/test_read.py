@@ -23,13 +23,16 @@ def test_a_folder_gives_its_model_and_grid(tmp_path, caplog):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("line", ["{} = {}", "{};{};;", "{},{},", "{}: {}", "{}\t{}"])
-def test_every_way_of_writing_a_line(tmp_path, encoding, line):
+def test_every_way_of_writing_a_line(tmp_path, caplog, encoding, line):
     main = write_model(tmp_path)
     first = line.format("SPECIES.NAME.sp1", "mérou")
     main.write_bytes(f"{first}\r\n// note\r\n{main.read_text('utf-8')}".encode(encoding))
     species = tmp_path / "species.csv"
-    species.write_text(species.read_text("utf-8").replace("species;cod", "species;mérou"), "utf-8")
+    species.write_text(
+        species.read_text("utf-8").replace("species;cod", "species;me\u0301rou"), "utf-8"
+    )
     assert read_configuration(main).species == ("sprat", "mérou")
+    assert ("Windows-1252" in caplog.text) == (encoding == "cp1252")
 
 
 def test_keys_that_are_not_honoured_are_named(tmp_path, caplog):

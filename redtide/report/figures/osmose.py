@@ -28,7 +28,7 @@ OLDEST_AGE_SHOWN = 9
 def _by_species(species: Sequence[str]) -> tuple[Figure, dict[str, Axes]]:
     figure, charts = panels(len(species), 3, 1.6, sharey=False)
     for name, chart in zip(species, charts, strict=True):
-        chart.set_title(name)
+        chart.set_title(name, fontsize=7)
         chart.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
     return figure, dict(zip(species, charts, strict=True))
 
