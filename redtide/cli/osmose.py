@@ -71,3 +71,80 @@ def run(
         progress=progress_bar,
     )
     typer.echo(f"results are in {out}", err=True)
+
+
+@app.command()
+def calibrate(
+    config: Annotated[
+        Path, typer.Argument(metavar="CONFIG", help="An OSMOSE 3 main file, or its folder.")
+    ],
+    targets: Annotated[
+        Path,
+        typer.Option(
+            metavar="FILE", help="Species and biomass, with an optional cv or minimum and maximum."
+        ),
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")],
+    fit: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME[=LOW:HIGH]",
+            help="A species or plankton group to fit; repeat for more. Default: all.",
+        ),
+    ] = None,
+    generations: Annotated[int, typer.Option(min=1, metavar="N", help="At most.")] = 100,
+    population: Annotated[
+        int | None,
+        typer.Option(
+            min=5, max=10_000, metavar="N", help="Default: 5 for each parameter, and at least 20."
+        ),
+    ] = None,
+    tolerance: Annotated[
+        float,
+        typer.Option(min=0, metavar="SD", help="Stop at this SD of the log likelihoods."),
+    ] = 0.1,
+    years: Annotated[
+        int | None,
+        typer.Option(min=1, max=10_000, metavar="N", help="Default: the configuration's."),
+    ] = None,
+    last_years: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="The years to average. Default: 20.")
+    ] = None,
+    replicates: Annotated[
+        int, typer.Option(min=1, max=10_000, metavar="N", help="For each candidate.")
+    ] = 1,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="Of the random numbers.")] = 0,
+    jobs: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Worker processes. Default: one per core."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")
+    ] = None,
+    flip_plankton: Annotated[
+        bool,
+        typer.Option("--flip-plankton", help="Read the plankton's first row as north, not south."),
+    ] = False,
+) -> None:
+    """Fit larval mortalities and plankton availabilities to target biomasses."""
+    from redtide.cli.console import progress_bar
+    from redtide.pipeline.osmose.calibrate import calibrate_configuration
+
+    calibrate_configuration(
+        config,
+        targets,
+        out,
+        fit=fit or (),
+        generations=generations,
+        population=population,
+        tolerance=tolerance,
+        years=years,
+        last_years=last_years,
+        replicates=replicates,
+        seed=seed,
+        jobs=jobs,
+        scheduler=scheduler,
+        flip_plankton=flip_plankton,
+        progress=progress_bar,
+    )
+    typer.echo(f"results are in {out}", err=True)
