@@ -33,6 +33,9 @@ def check_sources(pipeline: Pipeline, sources: Sources) -> Findings:
         sources.seascape.grid.n_water, len(sources.model_years), settings.model.start_year,
     )  # fmt: skip
     check_references(pipeline, sources)
+    if settings.osmose.config:
+        second = sources.osmose
+        log.info("OSMOSE: assessing %s in runs %s", second.species, format_ranges(second.runs))
     if outside := set(settings.assessment.selectivity_years) - set(settings.assessment.years):
         log.warning(
             "selectivity years outside the assessment are left out: %s", format_ranges(outside)

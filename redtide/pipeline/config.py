@@ -63,6 +63,10 @@ class Pipeline:
                 from redtide.foodweb.ewe.datasets import series_files
 
                 found += [path, *series_files(path)]
+            elif key == "osmose.config":
+                from redtide.pipeline.osmose.files import configuration_files
+
+                found += configuration_files(path)
             elif path.is_dir():
                 found += sorted(path.iterdir())
             else:

@@ -55,7 +55,8 @@ def on_few_runs(pipeline: Pipeline, asked: str | None) -> Pipeline:
             f"--runs: {format_ranges(foreign)} is not among the ensemble.runs of {pipeline.path}, "
             f"which are {format_ranges(own)}"
         )
-    return changed(pipeline, {"ensemble.runs": format_ranges(runs), "ensemble.weights": "equal"})
+    few = {"ensemble.runs": format_ranges(runs), "ensemble.weights": "equal", "osmose.runs": None}
+    return changed(pipeline, few)
 
 
 def with_every_source(pipeline: Pipeline) -> Pipeline:

@@ -175,6 +175,23 @@ class Ensemble(Section):
     weights: Literal["equal", "likelihood"] = "equal"
 
 
+class Osmose(Section):
+    config: File | None = None
+    species: str | None = None
+    spin_up_years: Annotated[int, Field(ge=1, le=10_000, strict=True)] | None = None
+    replicates: Annotated[int, Field(ge=1, le=1000, strict=True)] = 10
+    seed: Annotated[int, Field(ge=0, strict=True)] = 0
+    runs: Annotated[str, BeforeValidator(_runs)] | None = None
+    flip_plankton: bool = False
+
+    @model_validator(mode="after")
+    def _has_configuration(self) -> Self:
+        fields = type(self).model_fields
+        if not self.config and any(value != fields[key].default for key, value in self):
+            raise ValueError("give config, an OSMOSE 3 main file or its folder")
+        return self
+
+
 class Calibrate(Section):
     vulnerabilities: Annotated[list[Link], BeforeValidator(_listed)] = []
     depth: Names = []
@@ -238,6 +255,7 @@ class Settings(Section):
     maps: Maps = Maps()
     model: Model = Model()
     ensemble: Ensemble = Ensemble()
+    osmose: Osmose = Osmose()
     calibrate: Calibrate = Calibrate()
     report: Report = Report()
     ss3: Ss3 = Ss3()

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,9 @@ from redtide.mortality.effort import with_effort
 from redtide.mortality.stock import Stock, find_stock
 from redtide.names import find
 from redtide.pipeline.config import Pipeline
+
+if TYPE_CHECKING:
+    from redtide.pipeline.osmose.setup import Setup
 
 log = logging.getLogger(__name__)
 
@@ -64,6 +68,12 @@ class Sources:
                 raise InputError(f"{self._pipeline.path}: {cause}")
             log.warning("%s, and so never have a bloom", cause)
         return kept
+
+    @cached_property
+    def osmose(self) -> "Setup":
+        from redtide.pipeline.osmose.setup import read_setup
+
+        return read_setup(self._pipeline, self.grid, self.stock.name)
 
     @cached_property
     def samples(self) -> Samples:

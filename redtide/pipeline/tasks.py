@@ -26,6 +26,9 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
     grid_files = (*GRID_FILES, "model.foodweb") if settings.model.own_map else GRID_FILES
     map_files = (*bloom_files, *grid_files)
     map_keys = ("maps", "model.own_map", "model.ecospace_scenario", *READING, *YEARS)
+    checked = ("inputs", "maps", "assessment.selectivity_years", WEIGHTS, *MODEL_SETTINGS)
+    osmose_files = ("osmose.config",) if settings.osmose.config else ()
+    osmose = ("osmose",) if settings.osmose.config else ()  # the task, and its section
 
     def task(
         name: str,
@@ -44,8 +47,8 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
         task(
             "inputs",
             "maps",
-            files=(*bloom_files, *GRID_FILES, *MODEL_FILES),
-            keys=("inputs", "maps", "assessment.selectivity_years", WEIGHTS, *MODEL_SETTINGS),
+            files=(*bloom_files, *GRID_FILES, *MODEL_FILES, *osmose_files),
+            keys=(*checked, *osmose, *(["ensemble.runs"] if osmose else [])),
         ),
         task("maps", "maps", files=map_files, keys=map_keys),
         task(
@@ -60,6 +63,16 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
             "tables",
             needs=("maps", "ensemble"),
             keys=("assessment.selectivity_years", WEIGHTS),
+        ),
+        *(
+            task(
+                name,
+                "tables",
+                needs=("maps", "ensemble", "tables"),
+                files=(*GRID_FILES, *MODEL_FILES, *osmose_files),
+                keys=("osmose", "ensemble", "inputs.synthetic", *MODEL_SETTINGS),
+            )
+            for name in osmose
         ),
         task("skill", "report", files=map_files, keys=map_keys),
         task(
@@ -79,7 +92,7 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
         task(
             "figures",
             "report",
-            needs=("maps", "ensemble", "tables", "skill"),
+            needs=("maps", "ensemble", "tables", *osmose, "skill"),
             files=(*GRID_FILES, *MODEL_FILES),
             keys=("assessment", "inputs.synthetic", "ensemble", *MODEL_SETTINGS),
         ),
@@ -93,7 +106,7 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
         task(
             "paper",
             "report",
-            needs=("inputs", "maps", "ensemble", "tables", "skill", "figures"),
+            needs=("inputs", "maps", "ensemble", "tables", *osmose, "skill", "figures"),
             files=(*bloom_files, *GRID_FILES, *MODEL_FILES),
             keys=("assessment", "inputs", "maps", "model", "ensemble", "report.severe_threshold"),
         ),

@@ -39,6 +39,9 @@ DESCRIPTIONS = {
     "5-95% range.",
     "likelihood": "Each run's log likelihood of the reference series, the weight that follows "
     "from it, and the weight in use.",
+    "osmose_mortality": "The index, the realised rate and natural mortality in OSMOSE and in the "
+    "food-web model, for the same runs: means, and the lowest and highest values.",
+    "osmose_setup": "How OSMOSE was run, and the shares of its cells and stock outside the maps.",
     "coverage": "How well each year was observed, and its flags.",
     "months": "How each month's map came about: sites, variogram and footprint.",
 }

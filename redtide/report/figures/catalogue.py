@@ -8,7 +8,16 @@ from typing import Literal, NamedTuple
 from matplotlib.figure import Figure
 
 from redtide.mortality.summary import Measure
-from redtide.report.figures import biology, blooms, captions, fit, mortality, responses, stock_maps
+from redtide.report.figures import (
+    biology,
+    blooms,
+    captions,
+    fit,
+    mortality,
+    responses,
+    stock_maps,
+    two_models,
+)
 from redtide.report.figures.style import to_png
 from redtide.report.results import Results
 
@@ -26,7 +35,7 @@ SETTINGS = (
 )
 """What a task must declare to call `plates` or `render`, besides the grid's and model's files."""
 
-Section = Literal["results", "methods", "fit", "maps"]
+Section = Literal["results", "methods", "fit", "osmose", "maps"]
 
 
 @dataclass(frozen=True)
@@ -79,6 +88,13 @@ def _entries(results: Results) -> dict[str, _Entry]:
             captions.kills_by_age,
             stock_maps.kills_by_age,
             killed and aged,
+        ),
+        _Entry(
+            two_models.TABLE,
+            "osmose",
+            two_models.caption,
+            two_models.side_by_side,
+            two_models.TABLE in results.tables,
         ),
         _Entry("stanzas", "methods", captions.stanzas, biology.stanzas, aged),
         _Entry("total_mortality", "methods", captions.total_mortality, biology.total_mortality),

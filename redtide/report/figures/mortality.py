@@ -45,7 +45,7 @@ def by_year(results: Results, measure: Measure) -> Figure:
     figure, charts = _age_panels(results, sharey=True)
     for age, chart in charts.items():
         rows = summary[summary["age"] == age].set_index("year")
-        entries = mean_and_band(chart, rows, results) | _mark_years(chart, results)
+        entries = mean_and_band(chart, rows, results) | mark_years(chart, results)
         highest = (rows if age == ALL_AGES else summary)[["mean", "q95"]].max(axis=None)
         top = 1.05 * highest if highest > 0 else 1.0
         chart.set_ylim(-0.02 * top, top)
@@ -66,7 +66,7 @@ def biomass(results: Results) -> Figure:
         (entries["Control: no red tide"],) = chart.plot(
             control.index, control, "--", color=style.INK, marker=marker, ms=12, gid="control"
         )
-        entries |= _mark_years(chart, results)
+        entries |= mark_years(chart, results)
         chart.set_ylim(0, 1.08 * max(control.max(), rows.max(axis=None)))
         chart.yaxis.set_major_formatter(style.plain_numbers())
     figure.supylabel("Mean biomass over the year (t)")
@@ -142,7 +142,7 @@ def mean_and_band(chart: Axes, rows: pd.DataFrame, results: Results) -> dict[str
     return {f"Mean of {count} runs": line, _BAND: band}
 
 
-def _mark_years(chart: Axes, results: Results) -> dict[str, Any]:
+def mark_years(chart: Axes, results: Results) -> dict[str, Any]:
     """Shade the flagged years. Returns the legend's entries."""
     observed = results.tables["coverage"].set_index("year")["months_observed"]
     entries = {}

@@ -1,10 +1,11 @@
 """The order of the paper's sections."""
 
 from pathlib import Path
+from typing import get_args
 
 from redtide._version import __version__
 from redtide.formats import SYNTHETIC_NOTICE
-from redtide.report.figures.catalogue import plates
+from redtide.report.figures.catalogue import Section, plates
 from redtide.report.paper import facts
 from redtide.report.paper.blocks import Block, Document, Figure, Heading, text
 from redtide.report.paper.coverage import coverage
@@ -14,13 +15,14 @@ from redtide.report.paper.fit import fit_section
 from redtide.report.paper.methods import methods
 from redtide.report.paper.origins import credits_section, provenance_section
 from redtide.report.paper.slider import month_slider
+from redtide.report.paper.two_models import two_models_references, two_models_section
 from redtide.report.paper.wording import figure_range, ranges
 from redtide.report.results import Results
 
 
 def compose(results: Results, provenance: Provenance, figure_folder: Path) -> Document:
     """A section is a list of blocks. New tables go after the methods, so that 1 to 3 stay so."""
-    figures: dict[str, list[Figure]] = {"results": [], "methods": [], "fit": [], "maps": []}
+    figures: dict[str, list[Figure]] = {section: [] for section in get_args(Section)}
     for plate in plates(results):
         png = (figure_folder / f"{plate.name}.png").read_bytes()
         figures[plate.section].append(Figure(f"figure-{plate.name}", plate.caption, png))
@@ -29,6 +31,7 @@ def compose(results: Results, provenance: Provenance, figure_folder: Path) -> Do
         *results_section(results, figures["results"]),
         *methods(results, figures["methods"]),
         *fit_section(results, figures["fit"]),
+        *two_models_section(results, figures["osmose"]),
         *coverage(results, provenance),
         Heading("Maps"),
         text("Every month's map is in maps/red_tide.nc, and can be browsed in paper.html."),
@@ -38,6 +41,7 @@ def compose(results: Results, provenance: Provenance, figure_folder: Path) -> Do
         *at_age_section(results),
         *provenance_section(results, provenance),
         *credits_section(results),
+        *two_models_references(results),
     ]
     return Document(
         title=f"Red tide mortality of {results.stock.name}, {ranges(facts.years(results))}",
