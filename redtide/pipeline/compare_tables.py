@@ -7,7 +7,7 @@ import pandas as pd
 
 from redtide.runs import format_ranges
 
-KEYS = ("run", "series", "year", "age", "surface", "zone", "threshold")
+KEYS = ("run", "series", "year", "age", "surface", "zone", "threshold", "chance_from")
 MOST_NAMED = 5
 # Machines differ in the last digits of a result, which is no change to an assessment.
 RELATIVE_ROUNDING, ABSOLUTE_ROUNDING = 1e-9, 1e-12
@@ -42,7 +42,7 @@ def table_changes(
     keys = [key for key in KEYS if key in old and key in new]
     if not keys or any(table.duplicated(keys).any() for table in (old, new)):
         return [] if old.equals(new) else ["it differs, and its rows cannot be matched"]
-    nouns = {key: key.removesuffix("s") + "s" for key in keys}
+    nouns = {key: key.removesuffix("s") + "s" for key in keys} | {"chance_from": "bins"}
     lines = [line for key in keys for line in _added_and_removed(nouns[key], old[key], new[key])]
     by_year = all(column.isdecimal() for column in set(old) ^ set(new))
     lines += _added_and_removed("years" if by_year else "columns", old.columns, new.columns)

@@ -44,6 +44,11 @@ class Results:
         return bool(self.settings["inputs.synthetic"])
 
     @property
+    def drawn(self) -> bool:
+        """Whether each run had its own drawn maps. ``maps`` is then the median of all draws."""
+        return bool((self.months["status"] == "simulated").any())
+
+    @property
     def run_weights(self) -> pd.Series | None:
         """By run, without the control. None if the runs count equally."""
         weighted = self.settings["ensemble.weights"] == "likelihood"

@@ -19,6 +19,7 @@ from openpyxl.writer.excel import ExcelWriter
 from redtide._version import __version__
 from redtide.formats import FORMAT_VERSION, SYNTHETIC_NOTICE
 from redtide.report.results import Results
+from redtide.report.uncertainty import spread_covers
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +42,14 @@ DESCRIPTIONS = {
     "from it, and the weight in use.",
     "coverage": "How well each year was observed, and its flags.",
     "months": "How each month's map came about: sites, variogram and footprint.",
+    "map_skill": "Cross-validation of the three surfaces: the share of site-months at or above "
+    "each threshold (cells/L), as observed and as predicted, and the Brier score.",
+    "map_reliability": "The same shares in bins of the predicted chance, from chance_from upward.",
 }
+DRAWN = (
+    "Run N used draw N of the maps, so runs differ by their maps as well as by their curves. The "
+    "variogram of a simulated month is that of the counts' normal scores."
+)
 NOTES = {
     "Index": "The measure of Chagaris (2025): a year's loss, -ln(1 - P) B summed over cells and "
     "months, over its mean biomass. P is the proportion killed and B the biomass. Per year.",
@@ -95,6 +103,9 @@ def _write_contents(sheet: Any, results: Results, listed: dict[str, str]) -> Non
     row("Species", results.stock.name)
     if results.run_weights is not None:
         row("Weights", "Means, SDs and quantiles weight the runs as in the sheet likelihood.")
+    if results.drawn:
+        row("Maps", DRAWN)
+    row("Spread", f"The spread of the runs covers {spread_covers(results)}.")
     for section in listed, NOTES:
         sheet.append([])
         for label, text in section.items():

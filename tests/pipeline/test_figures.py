@@ -12,7 +12,8 @@ from redtide.report.figures.catalogue import SETTINGS
 def figures_only(monkeypatch):
     def plan(pipeline):
         tasks = plan_tasks(pipeline)
-        return [t for t in tasks if t.stage != "report" or t.name in ("figures", "diagnostics")]
+        kept = "skill", "figures", "diagnostics"
+        return [task for task in tasks if task.stage != "report" or task.name in kept]
 
     monkeypatch.setattr("redtide.pipeline.run.plan_tasks", plan)
 

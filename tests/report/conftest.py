@@ -26,7 +26,7 @@ from redtide.report.results import Results
 HOSTILE = "=1+1 <script>alert('é')</script> $x^$ a/b\\c:\x07\n#"
 BLOOM_CENTRE = (-83.2, 27.2)
 PEAK_CELLS_PER_L = {(2005, 8): 4e5, (2005, 9): 3e6, (2005, 10): 8e5, (2006, 10): 2e5}
-SITES = [(27.2, -82.8), (26.6, -82.4), (28.0, -83.0), (29.0, -83.4)]
+SITES = [(27.2, -82.8), (26.6, -82.4), (28.0, -83.0), (29.0, -83.4), (29.5, -84.5)]
 
 
 @pytest.fixture(scope="session")

@@ -4,7 +4,7 @@ import xarray as xr
 from compliance_checker.runner import CheckSuite, ComplianceChecker
 
 from redtide.report.gis.stock_maps import write_stock_netcdf
-from redtide.report.netcdf import write_red_tide
+from redtide.report.netcdf import write_exceedance, write_red_tide
 
 pytestmark = pytest.mark.filterwarnings("ignore:The ioos_sos checker is deprecated")
 
@@ -22,6 +22,12 @@ def assert_follows_cf(path):
 def test_the_bloom_maps_follow_cf(results, tmp_path):
     write_red_tide(results.maps, tmp_path / "maps.nc", title="Blooms", synthetic=True)
     assert_follows_cf(tmp_path / "maps.nc")
+
+
+def test_the_exceedance_maps_follow_cf(results, tmp_path):
+    layers = {count: (results.maps / count).clip(max=1) for count in (1e4, 1e5, 1e6)}
+    write_exceedance(layers, tmp_path / "exceedance.nc", synthetic=True)
+    assert_follows_cf(tmp_path / "exceedance.nc")
 
 
 @pytest.mark.parametrize(

@@ -54,4 +54,6 @@ def month_note(results: Results, month: str) -> str:
         return NOTES[status]
     if (month_map(results, month) > 0).any():
         return ""
+    if status == "simulated":
+        return "Median of the\ndraws is zero"
     return "Zero, as\nsupplied" if status == "ready_made" else "Zero within\nthe footprint"

@@ -6,6 +6,7 @@ from redtide.foodweb.read import BUILT_IN
 from redtide.mortality.summary import Measure
 from redtide.report.figures import biology, blooms, coast, fit, mortality, responses, stock_maps
 from redtide.report.results import Results
+from redtide.report.uncertainty import MEDIAN_MAPS, spread_covers
 from redtide.runs import format_ranges
 
 _DEFINITIONS: dict[Measure, str] = {
@@ -123,9 +124,11 @@ def response_curves(results: Results) -> str:
 
 def twelve_months(results: Results, year: int) -> str:
     flags = mortality.flagged_years(results).get(year)
+    received = "" if results.drawn else ", as the model received it"
     return _join(
-        f"Monthly Karenia brevis concentration (cells/L) in {year}, as the model received it: the "
+        f"Monthly Karenia brevis concentration (cells/L) in {year}{received}: the "
         "mean over each grid cell, in FWC's abundance classes, whose bounds rise tenfold.",
+        MEDIAN_MAPS if results.drawn else "",
         "A note gives the reason where a month is zero, flat or unknown."
         if any(blooms.month_note(results, f"{year}-{month:02d}") for month in range(1, 13))
         else "",
@@ -170,14 +173,23 @@ def ensemble_fit(results: Results, page: int) -> str:
     )
 
 
+def reliability(results: Results) -> str:
+    return (
+        "Reliability of the three surfaces in cross-validation, by threshold and zone. Site-months "
+        "are binned by their predicted chance, and a mark grows with its bin's share of them. "
+        "Above the dashed line the threshold was reached more often than predicted, and below it "
+        "less often. Kriging and inverse distance give a single value, so their only chances are "
+        "0 and 1."
+    )
+
+
 def _spread(results: Results, shown: str = "Points") -> str:
     if mortality.run_count(results) == 1:
         return "Only one run was made, so there is no band."
     whose = "their" if results.run_weights is None else "their weighted"
     return (
         f"{shown} are the {_mean(results)}. The band spans {whose} 5th to 95th percentiles: it "
-        "shows how the runs' assumed responses differ, not the uncertainty of the maps or of "
-        "the food web."
+        f"covers {spread_covers(results)}."
     )
 
 

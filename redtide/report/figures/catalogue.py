@@ -8,7 +8,16 @@ from typing import Literal, NamedTuple
 from matplotlib.figure import Figure
 
 from redtide.mortality.summary import Measure
-from redtide.report.figures import biology, blooms, captions, fit, mortality, responses, stock_maps
+from redtide.report.figures import (
+    biology,
+    blooms,
+    captions,
+    fit,
+    mortality,
+    responses,
+    skill,
+    stock_maps,
+)
 from redtide.report.figures.style import to_png
 from redtide.report.results import Results
 
@@ -26,7 +35,7 @@ SETTINGS = (
 )
 """What a task must declare to call `plates` or `render`, besides the grid's and model's files."""
 
-Section = Literal["results", "methods", "fit", "maps"]
+Section = Literal["results", "methods", "fit", "skill", "maps"]
 
 
 @dataclass(frozen=True)
@@ -67,6 +76,7 @@ def _entries(results: Results) -> dict[str, _Entry]:
     killed = bool((results.stock_maps["killed"] > 0).any())
     eats = groups[0].kind == "consumer"
     prefers = bool(biology.curves_in_use(results))
+    validated = skill.was_validated(results)
     entries = [
         _by_year("mortality", "mortality"),
         _by_year("mortality_realised", "realised"),
@@ -87,6 +97,7 @@ def _entries(results: Results) -> dict[str, _Entry]:
         _Entry("distribution", "methods", captions.distribution, stock_maps.distribution),
         _Entry("responses", "methods", captions.response_curves, responses.response_curves),
         *map(_fit, range(len(fit.pages(results)))),
+        _Entry("reliability", "skill", captions.reliability, skill.reliability, validated),
         *map(_twelve_months, blooms.selected_years(results)),
     ]
     return {entry.name: entry for entry in entries if entry.applies}

@@ -1,5 +1,6 @@
 """A sheet that shows how one month's map came about."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,13 +9,22 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 
+from redtide.blooms.draws import DRAWS
+from redtide.blooms.footprint import Footprint, satellite_outline_km
 from redtide.blooms.method import MapMethod
 from redtide.blooms.month import MonthSurface, month_surface
+from redtide.blooms.pixels import pixels_of
+from redtide.blooms.projection import Projection
+from redtide.blooms.sites import month_sites
+from redtide.blooms.surface import fit_surface
+from redtide.blooms.variogram import Variogram
+from redtide.grid import Grid
 from redtide.region import Box
 from redtide.report.figures import basemap, blooms, coast, scale, style
 from redtide.report.results import Results
 
 _FOOTPRINT_COLOUR = "#005a9c"
+_FINAL_TITLES = {"ready_made": "As supplied", "simulated": f"Median of {DRAWS} clipped draws"}
 
 
 def render_sheet(results: Results, method: MapMethod, month: str) -> bytes:
@@ -27,7 +37,11 @@ def sheet(results: Results, method: MapMethod, month: str) -> Figure:
     record = results.months.set_index("month").loc[month]
     sites = results.sites[results.sites["month"] == month]
     surface = month_surface(sites, results.grid, method)
+    if surface and record["status"] == "simulated":
+        footprint = Footprint(record["footprint_source"], results.footprints[month])
+        surface = _given_footprint(surface, sites, footprint, results.grid, method)
     note = blooms.month_note(results, month)
+    hidden = surface.variogram if surface and method.surface == "probabilistic" else None
 
     figure = Figure((style.WIDTH_IN, 7.2), style.DPI)
     margins = {"left": 0.08, "right": 0.98, "bottom": 0.15, "top": 0.89, "hspace": 0.26}
@@ -37,14 +51,17 @@ def sheet(results: Results, method: MapMethod, month: str) -> Figure:
     figure.text(0.98, 0.112, coast.CREDIT, ha="right", va="top", size=5.5, color="#666666")
     for chart, title in (
         (samples, "Largest count at each site"),
-        (before, "Surface before clipping"),
-        (after, "As supplied" if record["status"] == "ready_made" else "Clipped, on model cells"),
+        (before, "Median surface before clipping" if hidden else "Surface before clipping"),
+        (after, _FINAL_TITLES.get(record["status"], "Clipped, on model cells")),
     ):
         basemap.draw_coast(chart, _extent(results))
         chart.set_title(title, loc="left")
 
     _samples(samples, sites)
-    _variogram(variogram, surface)
+    if hidden:
+        _hidden_variogram(variogram, hidden)
+    else:
+        _variogram(variogram, surface)
     if surface:
         outside_region = np.isnan(surface.cells_per_l)
         basemap.draw_bloom(before, surface.grid, np.where(outside_region, 0, surface.cells_per_l))
@@ -60,6 +77,18 @@ def sheet(results: Results, method: MapMethod, month: str) -> Figure:
         basemap.add_note(after, note)
     basemap.add_key(figure, basemap.BLOOM_UNIT, basemap.BLOOM_KEY)
     return figure
+
+
+def _given_footprint(
+    surface: MonthSurface, sites: pd.DataFrame, footprint: Footprint, grid: Grid, method: MapMethod
+) -> MonthSurface:
+    """The probabilistic surface learns from a satellite's footprint as well as from the sites."""
+    found, region = month_sites(sites, method.region), method.region
+    xy_km = Projection.for_region(region).to_km(found.lon_lat)
+    fitted = fit_surface(xy_km, found.cells_per_l, method, satellite_outline_km(footprint, region))
+    pixels, values = pixels_of(grid, method.resolution_km, region), surface.cells_per_l.copy()
+    values[pixels.water] = fitted(pixels.xy_km[pixels.water])
+    return replace(surface, cells_per_l=values, variogram=fitted.fit.variogram)
 
 
 def _account(record: pd.Series, method: MapMethod) -> str:
@@ -103,6 +132,20 @@ def _samples(chart: Axes, sites: pd.DataFrame) -> None:
     )
 
 
+def _hidden_variogram(chart: Axes, variogram: Variogram) -> None:
+    chart.set_title("Variogram of the normal scores", loc="left")
+    distance_km = np.linspace(0, 3 * variogram.range_km, 301)[1:]
+    chart.plot(distance_km, variogram(distance_km), color=style.VERMILION, gid="fitted")
+    chart.set(xlim=(0, distance_km[-1]), ylim=(0, 1.35))
+    chart.set(xlabel="Distance (km)", ylabel="Semivariance")
+    key = f"Chosen by likelihood, not fitted to a sample variogram\n{_described(variogram)}"
+    chart.text(0.03, 0.99, key, va="top", size=6.5, transform=chart.transAxes)
+
+
+def _described(variogram: Variogram) -> str:
+    return "Line: " + str(variogram).replace(": ", "\n").replace(", range", ",\nrange")
+
+
 def _variogram(chart: Axes, surface: MonthSurface | None) -> None:
     chart.set_title("Variogram of ln(count + 1)", loc="left")
     sample = surface.sample_variogram if surface else None
@@ -120,7 +163,7 @@ def _variogram(chart: Axes, surface: MonthSurface | None) -> None:
     if surface.variogram:
         distance_km = np.linspace(0, reach_km, 301)[1:]
         chart.plot(distance_km, surface.variogram(distance_km), color=style.VERMILION, gid="fitted")
-        fit = "Line: " + str(surface.variogram).replace(": ", "\n").replace(", range", ",\nrange")
+        fit = _described(surface.variogram)
     chart.set(xlim=(0, reach_km), ylim=(0, 1.35 * chart.dataLim.y1 or 1))
     chart.set(xlabel="Distance (km)", ylabel="Semivariance")
     key = f"Points: sample, sized by pairs (up to {sample.pairs.max():,})\n{fit}"

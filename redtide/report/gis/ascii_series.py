@@ -15,6 +15,7 @@ from redtide.grid import Grid
 from redtide.report.gis.labels import coverage_by_year, file_metadata, file_name, printable
 from redtide.report.netcdf import FILL_VALUE
 from redtide.report.results import Results
+from redtide.report.uncertainty import MEDIAN_MAPS
 
 log = logging.getLogger(__name__)
 
@@ -98,6 +99,8 @@ def _description(results: Results, unobserved: list[str], after: str) -> str:
         "Karenia brevis cells per litre, by month.",
         f"The record ends before {after}, and later months are run without a bloom.",
     ]
+    if results.drawn:
+        parts.append(MEDIAN_MAPS)
     if unobserved:
         parts.append(f"Not observed, and run without a bloom: {', '.join(unobserved)}.")
     for year, flags in coverage_by_year(results).items():

@@ -10,7 +10,7 @@ from rasterio.transform import Affine
 
 from redtide.arrays import Floats
 from redtide.grid import Grid
-from redtide.report.gis.labels import coverage_by_year, file_metadata, file_name
+from redtide.report.gis.labels import bloom_metadata, coverage_by_year, file_name
 from redtide.report.netcdf import FILL_VALUE, RED_TIDE_ATTRIBUTES
 from redtide.report.results import Results
 
@@ -23,7 +23,7 @@ class Band(NamedTuple):
 
 def write_monthly_geotiffs(results: Results, folder: Path) -> None:
     coverage = coverage_by_year(results)
-    tags = file_metadata(results) | RED_TIDE_ATTRIBUTES | {"units": "cells L-1"}
+    tags = bloom_metadata(results) | RED_TIDE_ATTRIBUTES | {"units": "cells L-1"}
     for row, layer in zip(results.months.itertuples(), results.maps.to_numpy(), strict=True):
         flags = {"status": row.status, "coverage": coverage[int(row.month[:4])]}
         path = folder / file_name(results, f"red_tide_{row.month}.tif")

@@ -6,6 +6,7 @@ import unicodedata
 from redtide._version import __version__
 from redtide.formats import FORMAT_VERSION, SYNTHETIC_NOTICE
 from redtide.report.results import Results
+from redtide.report.uncertainty import MEDIAN_MAPS
 
 LONGEST_NAME = 40  # Windows allows a whole path 260 characters
 
@@ -17,6 +18,11 @@ def file_metadata(results: Results) -> dict[str, str]:
         "redtide_format_version": str(FORMAT_VERSION),
         **({"notice": SYNTHETIC_NOTICE} if results.synthetic else {}),
     }
+
+
+def bloom_metadata(results: Results) -> dict[str, str]:
+    """For the files that hold the monthly concentrations."""
+    return file_metadata(results) | ({"statistic": MEDIAN_MAPS} if results.drawn else {})
 
 
 def coverage_by_year(results: Results) -> dict[int, str]:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from redtide.blooms.coverage import COMPLETE, LEAST_ZERO_SHARE
+from redtide.blooms.draws import DRAWS
 from redtide.blooms.record import HIGH_CELLS_PER_L
 from redtide.report.paper import facts
 from redtide.report.paper.blocks import Block, Bullets, Cell, Column, Heading, Ref, Table, text
@@ -14,6 +15,7 @@ from redtide.report.results import Results
 STATUSES = {
     "kriged": "kriged",
     "idw": "interpolated by inverse distance",
+    "simulated": f"simulated, and shown as the median of {DRAWS} draws",
     "ready_made": "supplied ready-made",
     "fit_failed": "flat within the footprint, as no variogram could be fitted",
     "no_cells": "zero, as no sample held cells",

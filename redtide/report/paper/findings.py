@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from redtide.report.paper import facts, tables
 from redtide.report.paper.blocks import Block, Bullets, Figure, Heading, Italic, Ref, Span, text
 from redtide.report.paper.fit import weight_limits
+from redtide.report.paper.skill import skill_limits
 from redtide.report.paper.wording import (
     FLAG,
     K_BREVIS,
@@ -18,6 +19,7 @@ from redtide.report.paper.wording import (
     rate,
 )
 from redtide.report.results import Results
+from redtide.report.uncertainty import spread_covers
 from redtide.runs import LAST_RUN
 
 MOST_RANKED = 3
@@ -134,19 +136,18 @@ def _limits(results: Results) -> Bullets:
         )
     if len(runs) > 1:
         limits.append(
-            f"The {SPREAD} range covers the response curves only, as the runs vary and apply "
-            "them. It leaves out the uncertainty of the maps and of the food web, and is not a "
-            "confidence interval."
+            f"The {SPREAD} range is not a confidence interval. It covers {spread_covers(results)}."
         )
     else:
-        limits.append(f"Only run {runs[0]} was made, so no uncertainty is shown.")
+        draw = ", on a single draw of the maps" if results.drawn else ""
+        limits.append(f"Only run {runs[0]} was made{draw}, so no uncertainty is shown.")
     limits += weight_limits(results)
     if alone := [run for run in runs if run <= LAST_RUN // 2]:
         limits.append(
             f"In {'run' if len(alone) == 1 else 'runs'} {ranges(alone)}, the blooms act on the "
             "assessed species alone and on no other group."
         )
-    bullets = [text(limit) for limit in limits]
+    bullets = [*map(text, limits), *skill_limits(results)]
     if flags:
         verb = "is" if len(flags) == 1 else "are"
         warning = f"{ranges(flags)} {verb} flagged ({FLAG}) for weak data; the reasons are in "

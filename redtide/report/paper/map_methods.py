@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from redtide.blooms.censored import TAIL_FACTOR
+from redtide.blooms.draws import DRAWS, PERSISTENCE
 from redtide.blooms.hull import BUFFER_KM, LINK_KM, MIN_HULL_SITES
 from redtide.blooms.kriging import MAX_GLOBAL_SITES, NEIGHBOURS
 from redtide.report.paper import facts
@@ -79,7 +81,34 @@ def _inverse_distance(results: Results) -> str:
     )
 
 
-SURFACES: dict[str, Callable[[Results], str]] = {"kriging": _kriging, "idw": _inverse_distance}
+def _probabilistic(results: Results) -> str:
+    words = (
+        "In every month with a count above 0, the counts were modelled as a rising function (their "
+        "normal scores) of a hidden Gaussian field, in which a zero says only that the field is "
+        "below a cut; a month of zeros has a map of 0. The field has an unknown mean, an unknown "
+        "step inside a footprint that comes from a satellite alone, and the most likely of a fixed "
+        f"set of exponential variograms with a nugget. From it, {DRAWS} surfaces were drawn given "
+        f"the sites (seed {results.settings['maps.seed']}), and run N used draw N. The nugget is "
+        "drawn once for each model cell, and a pixel that holds sites takes their mean count. A "
+        f"draw may reach {TAIL_FACTOR:g} times the month's largest count, but the median map is "
+        "held to that count. Months were drawn apart and then ordered, so that a run's rank in "
+        f"severity follows a series with a correlation of {PERSISTENCE:g} from month to month. The "
+        "variogram and the footprint are taken as known. This departs from the interpolation that "
+        "Chagaris (2025) describes."
+    )
+    if (results.months["sites"] > MAX_GLOBAL_SITES).any():
+        words += (
+            f" In a month of over {MAX_GLOBAL_SITES:,} sites, the field is fitted to that many, "
+            "taken evenly through the order of their counts."
+        )
+    return words
+
+
+SURFACES: dict[str, Callable[[Results], str]] = {
+    "kriging": _kriging,
+    "idw": _inverse_distance,
+    "probabilistic": _probabilistic,
+}
 
 
 def _footprint(settings: Mapping[str, Any]) -> str:

@@ -9,6 +9,7 @@ from redtide.report.results import Results
 from redtide.report.ss3 import fleet
 from redtide.report.ss3.layout import LONG_FIELDS, Block, long_line, render, row, year_label
 from redtide.report.ss3.rates import Rates
+from redtide.report.uncertainty import spread_covers
 from redtide.runs import format_ranges
 
 log = logging.getLogger(__name__)
@@ -24,7 +25,7 @@ def bycatch_fleet(results: Results, rates: Rates) -> str:
         blocks = [
             fleet.definition(number, BYCATCH_FLEET),
             *_catch(number, rates),
-            *_effort_index(number, rates, results.settings["ss3.min_se"]),
+            *_effort_index(number, rates, results.settings["ss3.min_se"], spread_covers(results)),
             *fleet.block_pattern(pattern, rates),
             *_fishing_mortality(number, rates),
             *fleet.selectivity(pattern, rates, discard=ALL_DISCARDED_DEAD),
@@ -53,13 +54,13 @@ def _catch(number: int, rates: Rates) -> list[Block]:
     ]
 
 
-def _effort_index(number: int, rates: Rates, min_se: float) -> list[Block]:
+def _effort_index(number: int, rates: Rates, min_se: float, covers: str) -> list[Block]:
     spread = _log_se(rates)
     raised = list(spread.index[~(spread >= min_se)])
     advice = (
         "Before the -9999 row. The index is the mortality of the worst-hit age, so that F times "
         "selectivity is the mortality at each age. Its SE is sqrt(ln(1 + CV^2)) over the runs, "
-        "which covers the response curves only."
+        f"which covers {covers}."
     )
     if raised:
         why = "one run has no CV" if spread.isna().all() else "the runs spread less than that"

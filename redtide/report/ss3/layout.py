@@ -11,6 +11,7 @@ from redtide.formats import FORMAT_VERSION, SYNTHETIC_NOTICE
 from redtide.mortality.weights import effective_runs
 from redtide.report.results import Results
 from redtide.report.ss3.rates import Rates
+from redtide.report.uncertainty import spread_covers
 from redtide.runs import format_ranges
 
 WIDTH = 100
@@ -76,8 +77,7 @@ def render(
         f"Assessment: {results.name}. Stock: {results.stock.name}. Written by redtide "
         f"{__version__}, format version {FORMAT_VERSION}.",
         f"Measure: the {measure} (ss3.measure), per year, as the {results.mean_name} of runs "
-        f"{format_ranges(runs)}. The spread of the runs covers the response curves only, not the "
-        "uncertainty of the maps or of the food web.",
+        f"{format_ranges(runs)}. The spread of the runs covers {spread_covers(results)}.",
         *_weight_notes(rates),
         "Paste each block where its heading says, and use one route only. The lines suit a model "
         f"with one season, one area and Nages = {rates.by_run.columns[-1]} (ss3.oldest_age). They "

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+import xarray as xr
 from matplotlib.colors import to_hex, to_rgb
 from numpy.testing import assert_allclose
 
@@ -145,6 +146,26 @@ def test_a_sheet_shows_the_variogram_and_the_map_that_the_record_holds(results):
     assert_allclose(edge.get_extents().extents, month.footprint.bounds)
     assert np.mean(colours(before) == scale.NO_BLOOM) < np.mean(colours(after) == scale.NO_BLOOM)
     assert_within_their_classes(figure, after, month.cells_per_l[results.grid.water])
+
+
+def test_a_simulated_sheet_shows_the_variogram_of_its_scores_and_calls_its_maps_medians(results):
+    method = MapMethod(surface="probabilistic")
+    random = np.random.default_rng(0)
+    lon, lat = random.uniform((-84, 26), (-82.8, 28), (80, 2)).T
+    counts = np.round(random.lognormal(6 + 7 * (lat > 27)))
+    sites = pd.DataFrame({"month": "2005-09", "lat": lat, "lon": lon, "cells_per_l": counts})
+    centres = {"lat": [27.5, 26.5], "lon": [-83.5, -82.5]}
+    nflh = xr.DataArray([[0.05, 0.05], [0, 0]], centres)
+    month = map_month(sites, {"nflh": nflh}, results.grid, method)
+    record, outlines = month.record, {"2005-09": month.footprint}
+    assert month_surface(sites, results.grid, method).variogram.nugget != record.nugget
+    months = month_table(pd.PeriodIndex(["2005-09"], freq="M"), [record])
+    mapped = replace(results, sites=sites, months=months, footprints=outlines)
+    _, variogram, before, after = sheet(mapped, method, "2005-09").axes
+    km, semivariance = drawn(variogram, "fitted")[0].get_data()
+    assert_allclose(semivariance, 1 - record.partial_sill * np.exp(-km / record.range_km))
+    assert "normal scores" in variogram.get_title("left")
+    assert all(chart.get_title("left").startswith("Median") for chart in (before, after))
 
 
 def test_sheets_say_why_they_have_no_variogram(results):

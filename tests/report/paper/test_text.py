@@ -1,13 +1,18 @@
 """What the paper says, for each kind of assessment."""
 
+import io
 from dataclasses import replace
 from typing import get_args
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from redtide.blooms.method import SurfaceName
 from redtide.blooms.record import Status
+from redtide.blooms.skill import skill_tables
+from redtide.report.delimited import to_csv
+from redtide.report.figures.catalogue import draw
 from redtide.report.paper import tables
 from redtide.report.paper.blocks import Bullets, Cell, Column, Paragraph, Ref, Table
 from redtide.report.paper.coverage import STATUSES
@@ -39,6 +44,63 @@ def texts(panel):
 
 def with_settings(results, settings):
     return replace(results, settings={**results.settings, **settings})
+
+
+def cross_validated(results, surface, *, events=200, offshore=True):
+    """Of 1,000 sites, kriging finds a quarter of the events, and inverse distance three times them.
+
+    The probabilistic surface gives 0.8 to each event and 0.05 to the rest. Every other site is
+    nearshore.
+    """
+    site = np.arange(1000)
+    counts = np.where(site < events, 2e5, 0)
+    chances = [site < events / 4, site < 3 * events, np.where(site < events, 0.8, 0.05)]
+    nearshore = (site % 2 == 0) | (not offshore)
+    skill, bins = skill_tables(np.repeat(np.array(chances)[..., None], 3, 2), counts, nearshore)
+    scores = {"map_skill": skill, "map_reliability": bins}
+    stored = {name: pd.read_csv(io.StringIO(to_csv(rows))) for name, rows in scores.items()}
+    return replace(
+        with_settings(results, {"maps.surface": surface}), tables=results.tables | stored
+    )
+
+
+@pytest.mark.parametrize(
+    ("surface", "sites", "said", "unsaid"),
+    [
+        (
+            "kriging",
+            {},
+            "5.0% of site-months, where 20.0% had it, so the mortality may be too low",
+            "too high",
+        ),
+        ("idw", {}, "Offshore, it predicts the count for 60.0% of site-months", "too low"),
+        ("probabilistic", {}, "within 15% of the observed one", "mortality may be"),
+        ("kriging", {}, "0.010, is that of the probabilistic surface; giving every", "untested"),
+        ("kriging", {"events": 0}, "too few to judge", "mortality may be"),
+        ("idw", {"events": 60}, "6.0% had it: too few cases to judge", "too low"),
+        ("idw", {"offshore": False}, "No site is offshore", "Offshore, it"),
+    ],
+)
+def test_the_words_on_skill_follow_the_scores(results, document_of, surface, sites, said, unsaid):
+    words = prose(document_of(cross_validated(results, surface, **sites)))
+    assert said in words and unsaid not in words
+
+
+def test_the_table_and_figure_of_skill_hold_the_scores(results, document_of):
+    validated = cross_validated(results, "idw")
+    (panel,) = table(document_of(validated), "Table 5").panels
+    scores = ["5.0%", "0.150", "60.0%", "0.400", "20.0%", "0.010"]
+    assert texts(panel)[3] == ["100,000", "All sites", "1,000", "20.0%", *scores]
+    assert [cell.text for cell in panel.rows[3] if cell.bold] == ["60.0%", "0.400"]
+    marks = {
+        c.get_gid(): c.get_offsets() for c in draw(validated, "reliability").axes[3].collections
+    }
+    np.testing.assert_allclose(marks["kriging"], [(0, 150 / 950), (1, 1)])
+    np.testing.assert_allclose(marks["probabilistic"], [(0.05, 0), (0.8, 1)])
+
+
+def test_ready_made_maps_have_no_section_on_skill(make_results, document_of):
+    assert "cross-validat" not in prose(document_of(make_results(ready_made=True)))
 
 
 def test_table_1_is_the_mean_and_range_of_the_runs(results, document_of):
@@ -106,6 +168,7 @@ def test_an_unobserved_year_is_flagged_and_never_zero(make_results, document_of)
         ({}, "covers the response curves only", "nearest valid pixel"),
         ({"model.foodweb": "mine"}, "read from mine, and has 46 groups", "WFS-FEM"),
         ({"maps.surface": "idw"}, "inverse square of distance", "kriging"),
+        ({"maps.surface": "probabilistic", "maps.seed": 7}, "(seed 7), and run N", "kriging"),
         ({"maps.min_sites": 1, "maps.min_cells_per_l": 2e6}, "2,000,000 cells/L at 1 site ", "5 s"),
         ({"maps.nflh_threshold": 0.035}, "at least 0.035 mW", "0.02 mW"),
         ({"maps.footprint": ["hull", "nflh"]}, "footprint is a hull", "fluorescence"),
