@@ -2,14 +2,18 @@
 
 import io
 import json
+import shutil
 import subprocess
 import sys
 import zipfile
 
 import pandas as pd
 import pytest
+import xarray as xr
 
 import redtide
+from redtide.pipeline.compare import compare_folders
+from redtide.storage import file_digest
 
 
 def command(*arguments, cwd=None):
@@ -64,6 +68,27 @@ def test_the_demo_finds_its_blooms_in_their_years(demo):
     index = pd.read_csv(demo / "tables" / "mortality.csv", index_col="year")["all ages"]
     assert index[2001] == 0
     assert index.idxmax() == 2003  # the widest, longest and densest of the generated blooms
+
+
+def test_the_kill_in_the_foregone_table_is_that_on_the_maps(demo):
+    table = pd.read_csv(demo / "tables" / "foregone.csv")
+    with xr.open_dataset(demo / "maps" / "stock.nc") as stock:
+        tonnes = (stock["killed"] * redtide.read_grid().area_km2).sum(["lat", "lon"]).to_numpy()
+    by_age, total = table.query("age != 'all'"), table.query("age == 'all'")
+    assert by_age["killed_t"].tolist() == pytest.approx(tonnes.T.ravel(), rel=1e-5)
+    assert total["killed_t"].tolist() == pytest.approx(tonnes.sum(axis=0), rel=1e-5)
+    assert ((table["foregone_t"] > 0) == (table["killed_number"] > 0)).all()
+
+
+def test_compare_shows_a_change_in_production_foregone(demo, tmp_path):
+    new = shutil.copytree(demo, tmp_path / "new", ignore=lambda *_: [".redtide"])
+    path, record = new / "tables" / "foregone.csv", new / "provenance.json"
+    table, digest = pd.read_csv(path), file_digest(path)
+    table.loc[(table["year"] == 2003) & (table["age"] == "2"), "foregone_t"] *= 2
+    table.to_csv(path, index=False)
+    record.write_bytes(record.read_bytes().replace(digest.encode(), file_digest(path).encode()))
+    text = " ".join(compare_folders(demo, new).split())
+    assert "(tables/foregone.csv) 1 of 42 values changed; the largest: 2003 age-2" in text
 
 
 def test_check_reports_coverage_by_year(demo):

@@ -47,6 +47,8 @@ class Outcome(NamedTuple):
     """(year, month, stanza): the sum over cells of -ln(1 - P) B, which the index is made of."""
     killed_t: Floats
     """(year, month, stanza): the sum over cells of P B."""
+    killed_numbers: Floats
+    """(year, age in months): fish times their asymptotic weight in t. A plain group has no ages."""
     biomass_map: Floats
     """(year, stanza, water cell): the year's mean, in t/km2."""
     kill_map: Floats
@@ -93,6 +95,16 @@ def _mean_density(simulation: Simulation, rows: Ints) -> Floats | float:
     return density
 
 
+def _cohorts(simulation: Simulation, stock: Stock) -> tuple[Floats, Ints]:
+    """By age in months: a view of the stock's numbers, which each step changes, and the stanza."""
+    if not stock.ages:
+        return np.empty(0), np.empty(0, dtype=np.int64)
+    balance = simulation.model.balance
+    position = [species.name for species in balance.web.species].index(stock.name)
+    stanza = balance.ages[position].stanza
+    return simulation.state.numbers[position, : len(stanza)], stanza
+
+
 def run_scenario(experiment: Experiment, scenario: Scenario) -> Outcome:
     model, web = experiment.model, experiment.model.balance.web
     rows = np.array([web.names.index(name) for name in experiment.stock.groups])
@@ -104,6 +116,8 @@ def run_scenario(experiment: Experiment, scenario: Scenario) -> Outcome:
 
     simulation = Simulation(model, experiment.state)
     density = np.empty((months, len(rows), cells))
+    cohorts, stanza = _cohorts(simulation, experiment.stock)
+    numbers, killed_numbers = np.empty((months, len(stanza))), np.empty((years, len(stanza)))
     watched = np.vstack([experiment.lead_in, np.zeros((years, len(experiment.watched)))])
     for year, blooms in enumerate(experiment.cells_per_l):
         model_year = len(experiment.lead_in) + year
@@ -113,16 +127,20 @@ def run_scenario(experiment: Experiment, scenario: Scenario) -> Outcome:
         foraging = scenario.foraging(blooms) if scenario.foraging else [None] * months
         for month, quiet in enumerate(~blooms.any(axis=1)):
             simulation.state.biomass.take(rows, axis=0, out=density[month])
+            numbers[month] = cohorts
             watched[model_year] += _mean_density(simulation, experiment.watched) / months
             dying, avoiding = (None, None) if quiet else (killed[month], foraging[month])
             budget = simulation.step(1.0, dying, avoiding, exposed, 12 * model_year + month)
             killed_t[year, month] = budget.killed[rows]
         tonnes = density * model.area_km2
         biomass_t[year] = tonnes.sum(axis=2)
+        # A stanza's cohorts all lose the share of it that was killed.
+        share = (killed_t[year] / biomass_t[year])[:, stanza]
+        killed_numbers[year] = (share * numbers).sum(axis=0) * model.area_km2.sum()
         loss_t[year] = np.einsum("msc,mc->ms", tonnes, np.abs(np.log1p(-killed)))
         biomass_map[year] = density.mean(axis=0)
         kill_map[year] = np.einsum("msc,mc->sc", density, killed)
     simulation.require_finite(f"in run {scenario.run}")
-    for deaths in loss_t, killed_t, kill_map:
+    for deaths in loss_t, killed_t, killed_numbers, kill_map:
         deaths[~experiment.observed] = np.nan
-    return Outcome(biomass_t, loss_t, killed_t, biomass_map, kill_map, watched)
+    return Outcome(biomass_t, loss_t, killed_t, killed_numbers, biomass_map, kill_map, watched)

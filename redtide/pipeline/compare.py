@@ -12,6 +12,7 @@ import pandas as pd
 import xarray as xr
 
 from redtide.blooms.coverage import COMPLETE
+from redtide.mortality.summary import age_column
 from redtide.pipeline.compare_tables import some, table_changes
 from redtide.pipeline.finished import MONTHS, TABLE, Finished, Record, read_finished
 
@@ -20,6 +21,7 @@ MOST_LINES = 12
 MOST_VALUES = 6
 LONGEST_VALUE = 120
 COVERAGE = "tables/coverage.csv"
+FOREGONE = "tables/foregone.csv"
 MAIN_TABLES = {
     "tables/mortality.csv": "Mortality index",
     "tables/mortality_realised.csv": "Realised mortality",
@@ -49,6 +51,7 @@ def compare_folders(old_folder: Path, new_folder: Path) -> str:
             sections[f"{MAIN_TABLES[name]} ({name})"] = lines
         elif lines:
             others.append(f"{name}: {'; '.join(lines)}")
+    sections[f"Production foregone, in tonnes ({FOREGONE})"] = _foregone(old, new, flagged)
     sections["Other tables"] = others
     sections["Files"] = _files(before, after)
 
@@ -65,6 +68,19 @@ def compare_folders(old_folder: Path, new_folder: Path) -> str:
     else:
         report += ["", "The folders are identical in program, inputs, settings and results."]
     return "\n".join(map(_printable, report))
+
+
+def _foregone(old: Finished, new: Finished, flagged: list[str]) -> list[str]:
+    """One column by year and age, as the numbers killed would crowd out every other change."""
+    tables = []
+    for table in old.tables.get(FOREGONE), new.tables.get(FOREGONE):
+        if table is None or not {"year", "age", "foregone_t"} <= set(table):
+            return []
+        if table.duplicated(["year", "age"]).any():
+            return []
+        by_age = table.pivot(index="year", columns="age", values="foregone_t")
+        tables.append(by_age.rename(columns=age_column).reset_index())
+    return table_changes(tables[0], tables[1], most=MOST_VALUES, flagged=flagged)
 
 
 def _notes(side: str, finished: Finished) -> list[str]:

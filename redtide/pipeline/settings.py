@@ -226,6 +226,13 @@ class Ss3(Section):
         return self
 
 
+class Foregone(Section):
+    discount_rate: Annotated[float, Field(ge=0, lt=1, strict=True)] = 0.03
+    fishing: bool = True
+    asymptotic_weight_g: Positive | None = None
+    growth_k: Annotated[float, Field(ge=0.01, lt=4, strict=True)] | None = None
+
+
 class Report(Section):
     severe_threshold: Positive = 0.1
     diagnostics: Annotated[bool | list[str], BeforeValidator(_diagnostics)] = False
@@ -239,6 +246,7 @@ class Settings(Section):
     model: Model = Model()
     ensemble: Ensemble = Ensemble()
     calibrate: Calibrate = Calibrate()
+    foregone: Foregone = Foregone()
     report: Report = Report()
     ss3: Ss3 = Ss3()
     fetch: Fetch = Fetch()

@@ -63,6 +63,13 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
         ),
         task("skill", "report", files=map_files, keys=map_keys),
         task(
+            "foregone",
+            "report",
+            needs=("maps", "ensemble", "tables"),
+            files=(*GRID_FILES, *MODEL_FILES),
+            keys=("foregone", "ensemble", "inputs.synthetic", *MODEL_SETTINGS),
+        ),
+        task(
             "ss3",
             "report",
             needs=("maps", "ensemble", "tables"),
@@ -93,9 +100,17 @@ def plan_tasks(pipeline: Pipeline) -> list[Task]:
         task(
             "paper",
             "report",
-            needs=("inputs", "maps", "ensemble", "tables", "skill", "figures"),
+            needs=("inputs", "maps", "ensemble", "tables", "skill", "ss3", "foregone", "figures"),
             files=(*bloom_files, *GRID_FILES, *MODEL_FILES),
-            keys=("assessment", "inputs", "maps", "model", "ensemble", "report.severe_threshold"),
+            keys=(
+                "assessment",
+                "inputs",
+                "maps",
+                "model",
+                "ensemble",
+                "foregone",
+                "report.severe_threshold",
+            ),
         ),
     ]
     # The workbook comes last and needs every task, so that it holds the tables of any of them.

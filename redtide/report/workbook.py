@@ -36,6 +36,8 @@ DESCRIPTIONS = {
     "mortality_realised_summary": "The same statistics for the realised rate.",
     "runs": "Each run's response curves, mean biomass in tonnes, index (the column mortality) and "
     "realised rate. Run 0 is the control without red tide.",
+    "foregone": "The fish that the model killed, in numbers and tonnes, and the discounted tonnes "
+    "that they would still have grown: the mean of the runs, and the 5-95% range.",
     "fit": "The reference series by year, and in their units the control and the runs' mean and "
     "5-95% range.",
     "likelihood": "Each run's log likelihood of the reference series, the weight that follows "

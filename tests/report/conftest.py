@@ -13,6 +13,7 @@ from redtide.blooms.record import MonthRecord
 from redtide.blooms.series import month_table, months_of, ready_made_records, stack_maps
 from redtide.foodweb.balance import balance
 from redtide.foodweb.read import read_foodweb
+from redtide.foregone.stock import Kill, asymptotic_weight_g, foregone_by_run, foregone_table
 from redtide.inputs.layers import read_grid
 from redtide.mortality.experiment import Outcome
 from redtide.mortality.measures import run_table
@@ -74,17 +75,22 @@ def make_results(tmp_path_factory):
         if ready_made:
             records, sites, footprints = ready_made_records(maps), sites[:0], {}
         month_rows = as_stored(month_table(months, records))
-        outcomes = {run: _outcome(SCENARIOS[run], maps, grid, stock) for run in (0, *runs)}
+        balanced = balance(web)
+        outcomes = {
+            run: _outcome(SCENARIOS[run], maps, grid, stock, balanced) for run in (0, *runs)
+        }
         run_rows = pd.concat(
             run_table(SCENARIOS[run], outcome, stock, years[0]) for run, outcome in outcomes.items()
         )
         tables = _tables(as_stored(run_rows), month_rows)
         name = HOSTILE if hostile else "Test assessment"
         defaults = _settings(name, species, years, runs, ready_made, synthetic)
+        settings = defaults | (settings or {})
+        tables["foregone"] = _foregone(outcomes, balanced, stock, settings, tables["coverage"])
         return Results(
-            settings=defaults | (settings or {}),
+            settings=settings,
             grid=grid,
-            balance=balance(web),
+            balance=balanced,
             stock=stock,
             maps=maps,
             months=month_rows,
@@ -192,7 +198,7 @@ def _blooms(months, grid, unobserved_year):
     return stack_maps(months, maps, grid), records, table, footprints
 
 
-def _outcome(scenario, maps, grid, stock):
+def _outcome(scenario, maps, grid, stock, balanced):
     """Older fish lie deeper, and a year's survivors are back to full strength by the next."""
     blooms = maps.to_numpy()[:, grid.water].reshape(-1, 12, 1, grid.n_water)
     observed = np.isfinite(blooms).any(axis=(1, 2, 3))
@@ -203,17 +209,37 @@ def _outcome(scenario, maps, grid, stock):
     habitat = 0.01 * (1 + stanza) * np.exp(-grid.depth_m[grid.water] / (20 + 15 * stanza))
     density = habitat * np.cumprod(1 - killed, axis=1) / (1 - killed)
     tonnes = density * grid.area_km2[grid.water]
+    killed_t = (tonnes * killed).sum(axis=3)
+    killed_numbers = np.empty((len(observed), 0))
+    if stock.ages:
+        ages = balanced.ages[[s.name for s in balanced.web.species].index(stock.name)]
+        killed_numbers = (killed_t.sum(axis=1) / ages.biomass)[:, ages.stanza] * ages.numbers
     outcome = Outcome(
         biomass_t=tonnes.sum(axis=3),
         loss_t=(tonnes * np.abs(np.log1p(-killed))).sum(axis=3),
-        killed_t=(tonnes * killed).sum(axis=3),
+        killed_t=killed_t,
+        killed_numbers=killed_numbers,
         biomass_map=density.mean(axis=1),
         kill_map=(density * killed).sum(axis=1),
         watched_biomass=np.empty((len(observed), 0)),
     )
-    for deaths in outcome.loss_t, outcome.killed_t, outcome.kill_map:
+    for deaths in outcome.loss_t, outcome.killed_t, outcome.killed_numbers, outcome.kill_map:
         deaths[~observed] = np.nan
     return outcome
+
+
+def _foregone(outcomes, balanced, stock, settings, coverage):
+    exposed = {run: outcome for run, outcome in outcomes.items() if run}
+    kill = Kill(
+        list(exposed),
+        list(coverage["year"]),
+        np.array([outcome.killed_t.sum(axis=1) for outcome in exposed.values()]),
+        np.array([outcome.killed_numbers for outcome in exposed.values()]),
+    )
+    weight_g, _ = asymptotic_weight_g(settings, stock) or (None, None)
+    options = {key: settings[f"foregone.{key}"] for key in ("discount_rate", "fishing", "growth_k")}
+    by_run = foregone_by_run(kill, balanced, stock, weight_g=weight_g, **options)
+    return foregone_table(by_run, None).merge(coverage[["year", "coverage"]])
 
 
 def _stock_maps(outcomes, maps, grid, stock):

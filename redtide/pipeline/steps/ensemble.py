@@ -32,6 +32,8 @@ RUNS = "_runs.csv"
 FIT, LIKELIHOOD = "tables/fit.csv", "tables/likelihood.csv"
 STOCK_MAPS = {name: f"_{name}.npy" for name in ("biomass", "killed", "control_biomass")}
 """Each is (stanza, year, water cell)."""
+KILLS = {"tonnes": "_killed_t.npy", "numbers": "_killed_numbers.npy"}
+"""As in `Kill`, for production foregone."""
 
 
 def build(context: Context, folder: Path) -> None:
@@ -53,12 +55,15 @@ def build(context: Context, folder: Path) -> None:
         weights = _write_fit(context, biomass, folder)
 
     tables, fields = [], dict[str, Floats]()
+    kills: dict[str, list[Floats]] = {name: [] for name in KILLS}
     for run in runs:
         outcome = Outcome(**cache.load(keys[run]))
         tables.append(run_table(SCENARIOS[run], outcome, sources.stock, sources.months[0].year))
         if run == 0:
             fields["control_biomass"] = outcome.biomass_map
             continue
+        kills["tonnes"].append(outcome.killed_t.sum(axis=1))
+        kills["numbers"].append(outcome.killed_numbers)
         for name, field in ("biomass", outcome.biomass_map), ("killed", outcome.kill_map):
             part = field / (len(runs) - 1) if weights is None else field * weights[run]
             fields[name] = fields.get(name, 0) + part
@@ -66,6 +71,8 @@ def build(context: Context, folder: Path) -> None:
     write_csv(pd.concat(tables), folder / RUNS, synthetic=False)
     for name, path in STOCK_MAPS.items():
         np.save(folder / path, fields[name].swapaxes(0, 1))
+    for name, path in KILLS.items():
+        np.save(folder / path, kills[name])
 
 
 def _warn_of_drift(context: Context, control: pd.DataFrame) -> None:

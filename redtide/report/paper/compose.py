@@ -12,6 +12,7 @@ from redtide.report.paper.coverage import coverage
 from redtide.report.paper.facts import Provenance
 from redtide.report.paper.findings import at_age_section, results_section, summary
 from redtide.report.paper.fit import fit_section
+from redtide.report.paper.foregone import foregone_section
 from redtide.report.paper.methods import methods
 from redtide.report.paper.origins import credits_section, provenance_section
 from redtide.report.paper.skill import skill_section
@@ -40,6 +41,7 @@ def compose(results: Results, provenance: Provenance, figure_folder: Path) -> Do
         *figure_range(figures["maps"], "the maps of selected years"),
         *figures["maps"],
         *at_age_section(results),
+        *foregone_section(results),
         *provenance_section(results, provenance),
         *credits_section(results),
     ]

@@ -90,6 +90,11 @@ def credits_section(results: Results) -> list[Block]:
             ),
             " Working paper for SEDAR 88, 20 February 2025. University of Florida.",
         ),
+        text(
+            "French McCay et al. 2015. ",
+            Italic("Production Foregone Model."),
+            " Deepwater Horizon report WC_TR.12, 8 September 2015. RPS ASA, South Kingstown, RI.",
+        ),
     ]
 
 

@@ -75,11 +75,11 @@ def mortality_table(results: Results) -> Table:
             totals.append((Column(SPREAD, group, width=RANGE_WIDTH), cells))
     caption = (
         f"Red tide mortality of {results.stock.name}, as instantaneous rates per year: the index"
-        f"{' by age and for all ages' if by_age else ''}, and the realised rate. {_basis(results)}"
+        f"{' by age and for all ages' if by_age else ''}, and the realised rate. {basis(results)}"
     )
     threshold = number(results.settings["report.severe_threshold"])
     bold_note = f"Bold: a severe year, with an all-ages index of {threshold} or more. "
-    note = (bold_note if severe else "") + _year_note(results)
+    note = (bold_note if severe else "") + year_note(results)
     return Table("table-mortality", caption, panels(year_column(results), by_age, totals), note)
 
 
@@ -98,9 +98,9 @@ def at_age_tables(results: Results) -> list[Table]:
                 for mean, low, high in measure(results, age).to_numpy()
             ]
             columns.append((Column(age_column(age), width=RANGE_WIDTH), cells))
-        caption = f"{name} at age, per year. {_basis(results)}"
+        caption = f"{name} at age, per year. {basis(results)}"
         tables.append(
-            Table(key, caption, panels(year_column(results), columns), _year_note(results))
+            Table(key, caption, panels(year_column(results), columns), year_note(results))
         )
     return tables
 
@@ -157,7 +157,7 @@ def _marked(year: int, flags: Mapping[int, str]) -> str:
     return f"{year}{FLAG if year in flags else ''}"
 
 
-def _basis(results: Results) -> str:
+def basis(results: Results) -> str:
     runs = facts.runs_made(results)
     if len(runs) == 1:
         return f"Values are those of run {runs[0]} alone, so there is no range."
@@ -167,7 +167,7 @@ def _basis(results: Results) -> str:
     )
 
 
-def _year_note(results: Results) -> str:
+def year_note(results: Results) -> str:
     notes = [f"{FLAG} A flagged year: see Data coverage."] if facts.flags(results) else []
     if facts.index(results)["mean"].isna().any():
         notes.append(f"{NO_VALUE} Not observed, which is not the same as zero.")

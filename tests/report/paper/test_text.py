@@ -230,7 +230,7 @@ def test_provenance_is_reported_and_a_long_list_says_what_it_leaves_out(results,
     assert "2006-12-28 for samples and 2006-11 for nFLH" in prose(document)
     assert "redtide 9.9, numpy 2.0" in prose(document)
     assert "1 warning.\nlook out\n" in prose(document)
-    assert "5 more files" in table(document, "Table 7").note
+    assert "5 more files" in table(document, "Table 8").note
 
 
 def test_every_surface_and_status_has_its_words():
