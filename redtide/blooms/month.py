@@ -107,18 +107,21 @@ def map_month(
 
 
 def month_surface(
-    sites: pd.DataFrame, grid: Grid, method: MapMethod = PAPER_METHOD
+    sites: pd.DataFrame,
+    grid: Grid,
+    method: MapMethod = PAPER_METHOD,
+    footprint: Footprint | None = None,
 ) -> MonthSurface | None:
     """The surface that `map_month` clips, over all the water in the region, with its variograms.
 
     None for a month whose samples give no surface: ``not_observed``, ``no_cells`` or
-    ``too_few_sites``.
+    ``too_few_sites``. Only the probabilistic surface needs the ``footprint``.
     """
     found = month_sites(sites, method.region)
     if _why_quiet(found, method):
         return None
     pixels = pixels_of(grid, method.resolution_km, method.region)
-    surface = _surface(found, method)
+    surface = _surface(found, method, footprint)
     values = np.full(pixels.grid.shape, np.nan)
     values[pixels.water] = surface(pixels.xy_km[pixels.water])
     return MonthSurface(pixels.grid, values, surface.fit.sample, surface.fit.variogram)
@@ -133,7 +136,7 @@ def _why_quiet(sites: Sites, method: MapMethod) -> Status | None:
     return None
 
 
-def _surface(sites: Sites, method: MapMethod, footprint: Footprint | None = None) -> Surface:
+def _surface(sites: Sites, method: MapMethod, footprint: Footprint | None) -> Surface:
     xy_km = Projection.for_region(method.region).to_km(sites.lon_lat)
     seen_km = satellite_outline_km(footprint, method.region)
     return fit_surface(xy_km, sites.cells_per_l, method, seen_km)

@@ -1,6 +1,5 @@
 """A sheet that shows how one month's map came about."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,15 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 
 from redtide.blooms.draws import DRAWS
-from redtide.blooms.footprint import Footprint, satellite_outline_km
+from redtide.blooms.footprint import Footprint
 from redtide.blooms.method import MapMethod
 from redtide.blooms.month import MonthSurface, month_surface
-from redtide.blooms.pixels import pixels_of
-from redtide.blooms.projection import Projection
-from redtide.blooms.sites import month_sites
-from redtide.blooms.surface import fit_surface
 from redtide.blooms.variogram import Variogram
-from redtide.grid import Grid
 from redtide.region import Box
 from redtide.report.figures import basemap, blooms, coast, scale, style
 from redtide.report.results import Results
@@ -36,10 +30,9 @@ def render_sheet(results: Results, method: MapMethod, month: str) -> bytes:
 def sheet(results: Results, method: MapMethod, month: str) -> Figure:
     record = results.months.set_index("month").loc[month]
     sites = results.sites[results.sites["month"] == month]
-    surface = month_surface(sites, results.grid, method)
-    if surface and record["status"] == "simulated":
-        footprint = Footprint(record["footprint_source"], results.footprints[month])
-        surface = _given_footprint(surface, sites, footprint, results.grid, method)
+    outline = results.footprints.get(month)
+    footprint = Footprint(record["footprint_source"], outline) if outline else None
+    surface = month_surface(sites, results.grid, method, footprint)
     note = blooms.month_note(results, month)
     hidden = surface.variogram if surface and method.surface == "probabilistic" else None
 
@@ -77,18 +70,6 @@ def sheet(results: Results, method: MapMethod, month: str) -> Figure:
         basemap.add_note(after, note)
     basemap.add_key(figure, basemap.BLOOM_UNIT, basemap.BLOOM_KEY)
     return figure
-
-
-def _given_footprint(
-    surface: MonthSurface, sites: pd.DataFrame, footprint: Footprint, grid: Grid, method: MapMethod
-) -> MonthSurface:
-    """The probabilistic surface learns from a satellite's footprint as well as from the sites."""
-    found, region = month_sites(sites, method.region), method.region
-    xy_km = Projection.for_region(region).to_km(found.lon_lat)
-    fitted = fit_surface(xy_km, found.cells_per_l, method, satellite_outline_km(footprint, region))
-    pixels, values = pixels_of(grid, method.resolution_km, region), surface.cells_per_l.copy()
-    values[pixels.water] = fitted(pixels.xy_km[pixels.water])
-    return replace(surface, cells_per_l=values, variogram=fitted.fit.variogram)
 
 
 def _account(record: pd.Series, method: MapMethod) -> str:
