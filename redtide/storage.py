@@ -1,10 +1,16 @@
-"""Hashing files, and writing them so that a crash leaves the old or the new, never a part."""
+"""Hashing and locking files, and writing them so that a crash leaves the old or the new."""
 
 import hashlib
 import json
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from filelock import FileLock, Timeout
+
+from redtide.errors import InputError
 
 
 def file_digest(path: Path) -> str:
@@ -52,3 +58,15 @@ def read_record(path: Path) -> dict[str, Any]:
     except (FileNotFoundError, NotADirectoryError, ValueError):
         return {}
     return record if isinstance(record, dict) else {}
+
+
+@contextmanager
+def exclusive(store: Path, refusal: str) -> Iterator[None]:
+    """Lock a folder. The operating system frees it when its holder dies, however that happens."""
+    store.mkdir(parents=True, exist_ok=True)
+    try:
+        lock = FileLock(store / "lock").acquire(timeout=0)
+    except Timeout:
+        raise InputError(refusal) from None
+    with lock:
+        yield

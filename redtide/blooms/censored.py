@@ -97,8 +97,9 @@ class CensoredField:
 
         def free(places: Floats) -> Floats:
             phase = (places - self.places[0])[:, :2] @ waves
-            level: Floats = mean + places[:, 2:] * step
-            return level + np.sin(phase) @ sines + np.cos(phase) @ cosines
+            level = mean + places[:, 2:] * step
+            field: Floats = level + np.sin(phase) @ sines + np.cos(phase) @ cosines
+            return field
 
         errors = np.sqrt(self.noise)[:, None] * random.normal(size=(len(self.noise), count))
         misfit = self.precision @ (self.observed[:, None] - free(self.places) - errors)

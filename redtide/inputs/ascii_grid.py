@@ -6,7 +6,7 @@ GDAL's reader takes a word for 0 and lets a short row shift all later cells, so 
 import codecs
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 from pathlib import Path
 
@@ -54,19 +54,37 @@ def is_ascii_grid(start: bytes) -> bool:
 
 def read_ascii_grid(path: Path, start: bytes, request: Request) -> Raster:
     """Read the grid in ``path``, whose first bytes are ``start``."""
-    check_size(path, path.stat().st_size, MAX_FILE_BYTES, "bytes of text")
     _check_projection(path)
+    whole = _read(path, start, lambda x, y: select_window(path, x, y, request, layers=1))
+    window = select_window(path, whole.lon_edges, whole.lat_edges, request, layers=1)
+    values = window.read(lambda rows, columns: whole.values[:, rows, columns].copy())
+    return Raster(path, values, window.lon_edges, window.lat_edges)
+
+
+def read_cells(path: Path) -> Raster:
+    """The whole of a grid, with its edges as the header gives them, in any unit."""
+    try:
+        with path.open("rb") as file:
+            start = file.read(4)
+        whole = _read(path, start, lambda x, y: None)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror})") from error
+    whole.values[abs(whole.values) > 1e30] = np.nan
+    return whole
+
+
+def _read(path: Path, start: bytes, check_edges: Callable[[Floats, Floats], object]) -> Raster:
+    """``check_edges`` may refuse the grid before its cells are read."""
+    check_size(path, path.stat().st_size, MAX_FILE_BYTES, "bytes of text")
     with path.open(encoding=text_encoding(start), errors="replace") as file:
         lines = _split(path, iter(lambda: file.readline(MAX_LINE_CHARACTERS), ""))
         header, lines = _read_header(path, lines)
-        lon_edges = _edges(path, header, "x", "ncols")
-        lat_edges = _edges(path, header, "y", "nrows")[::-1]
-        window = select_window(path, lon_edges, lat_edges, request, layers=1)
-        values = _read_cells(path, lines, lat_edges.size - 1, lon_edges.size - 1)
+        x, y = _edges(path, header, "x", "ncols"), _edges(path, header, "y", "nrows")[::-1]
+        check_edges(x, y)
+        values = _read_cells(path, lines, y.size - 1, x.size - 1)
     # Some programs round the no-data value to single precision in the cells but not in the header.
     values[np.isclose(values, header.get("nodata_value", -9999), rtol=1e-7, atol=0)] = np.nan
-    values = window.read(lambda rows, columns: values[None, rows, columns].copy())
-    return Raster(path, values, window.lon_edges, window.lat_edges)
+    return Raster(path, values[None], x, y)
 
 
 def _check_projection(path: Path) -> None:

@@ -1,14 +1,12 @@
 """Running a pipeline file."""
 
 import logging
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
-
-from filelock import FileLock, Timeout
 
 from redtide.errors import InputError
 from redtide.pipeline.config import Pipeline
@@ -17,7 +15,7 @@ from redtide.pipeline.provenance import provenance
 from redtide.pipeline.publish import PROVENANCE, STORE, Output, differing, publish, require_usable
 from redtide.pipeline.tasks import STAGES, Stage, plan_tasks
 from redtide.pipeline.workers import Workers
-from redtide.storage import file_digest, json_bytes, read_record, write_atomically
+from redtide.storage import exclusive, file_digest, json_bytes, read_record, write_atomically
 
 if TYPE_CHECKING:
     from redtide.pipeline.context import Context, Progress
@@ -166,13 +164,5 @@ def _publish(
     publish(out, wanted | {PROVENANCE: Output(record, file_digest(record))}, kept=outdated)
 
 
-@contextmanager
-def locked(out: Path) -> Iterator[None]:
-    """The operating system frees the lock when its holder dies, however that happens."""
-    (out / STORE).mkdir(parents=True, exist_ok=True)
-    try:
-        lock = FileLock(out / STORE / "lock").acquire(timeout=0)
-    except Timeout:
-        raise InputError(f"{out}: another run is using this folder; wait, or use --out") from None
-    with lock:
-        yield
+def locked(out: Path) -> AbstractContextManager[None]:
+    return exclusive(out / STORE, f"{out}: another run is using this folder; wait, or use --out")

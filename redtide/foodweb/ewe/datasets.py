@@ -12,8 +12,8 @@ import numpy as np
 from redtide.arrays import Floats
 from redtide.errors import InputError
 from redtide.foodweb.basemap import PRODUCTION, Basemap, MapSeries
-from redtide.foodweb.map_cells import read_cells
 from redtide.foodweb.web import FoodWeb
+from redtide.inputs.ascii_grid import read_cells
 from redtide.inputs.raster_window import MAX_VALUES, check_size
 from redtide.inputs.tables import decode, read_bytes
 from redtide.names import find

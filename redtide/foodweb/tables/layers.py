@@ -10,10 +10,10 @@ import numpy as np
 from redtide.arrays import Bools, Floats
 from redtide.errors import InputError
 from redtide.foodweb.basemap import DEPTH, PRODUCTION, Basemap, Closure, MapSeries
-from redtide.foodweb.map_cells import read_cells
 from redtide.foodweb.tables.sheet import Row, optional_rows, resolve
 from redtide.foodweb.web import FoodWeb
 from redtide.grid import Grid
+from redtide.inputs.ascii_grid import read_cells
 from redtide.inputs.layers import read_grid
 from redtide.inputs.raster_window import MAX_VALUES, Raster, Request, check_size
 from redtide.inputs.rasters import layer_dates, read_raster

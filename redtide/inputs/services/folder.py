@@ -7,12 +7,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
-from filelock import FileLock, Timeout
-
 from redtide.errors import InputError
 from redtide.formats import FORMAT_VERSION, require_known_format
 from redtide.inputs.services.client import ServiceError
-from redtide.storage import file_digest, json_bytes, read_record, write_atomically, write_durably
+from redtide.storage import (
+    exclusive,
+    file_digest,
+    json_bytes,
+    read_record,
+    write_atomically,
+    write_durably,
+)
 
 STORE = ".redtide-fetch"
 
@@ -91,13 +96,7 @@ class DataFolder:
 
 @contextmanager
 def open_folder(path: Path) -> Iterator[DataFolder]:
-    """The operating system frees the lock when its holder dies, however that happens."""
     if path.exists() and not path.is_dir():
         raise InputError(f"{path}: this is a file, not a folder. Change fetch.folder")
-    (path / STORE).mkdir(parents=True, exist_ok=True)
-    try:
-        lock = FileLock(path / STORE / "lock").acquire(timeout=0)
-    except Timeout:
-        raise InputError(f"{path}: another fetch is using this folder; wait for it") from None
-    with lock:
+    with exclusive(path / STORE, f"{path}: another fetch is using this folder; wait for it"):
         yield DataFolder(path)

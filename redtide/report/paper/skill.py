@@ -79,8 +79,8 @@ def _method(results: Results) -> str:
         f"{FOLDS} folds in blocks of {BLOCK_KM:g} km (seed {settings['maps.seed']}), and each fold "
         "was predicted by a surface fitted to the others alone. This tests the surface at sampled "
         "sites, which are no random sample of the shelf. The scores are before clipping to the "
-        "footprint, and do not test the means over model cells. The probabilistic surface alone also learns "
-        "from the month's satellite footprint, if there is one."
+        "footprint, and do not test the means over model cells. The probabilistic surface alone "
+        "also learns from the month's satellite footprint, if there is one."
     )
 
 
@@ -130,9 +130,10 @@ def _meaning(results: Results) -> str:
 
 def _clipping(score: pd.Series) -> str:
     return (
-        f"Once clipped to the satellite footprints, the surface predicts {number(JUDGED_CELLS_PER_L)} "
-        f"cells/L or more for {_share(score['clipped_share'])} of site-months, where "
-        f"{_share(score['observed_share'])} had it; sites in bays count among those clipped."
+        f"Once clipped to the satellite footprints, the surface predicts "
+        f"{number(JUDGED_CELLS_PER_L)} cells/L or more for {_share(score['clipped_share'])} of "
+        f"site-months, where {_share(score['observed_share'])} had it; sites in bays count among "
+        "those clipped."
     )
 
 
