@@ -181,7 +181,7 @@ def summarise(years: pd.DataFrame) -> pd.DataFrame:
 
 
 def section(reference: Path) -> str:
-    found = summarise(simulate_years(reference, range(1000, 1020)))
+    found = summarise(simulate_years(reference, range(2000, 2020)))
     drawn = found.xs("probabilistic", level="surface")
     held = drawn.groupby("truth of")[["held by the ensemble", "held by the maps alone"]].min()
     shares = {

@@ -3,7 +3,7 @@
 A count is a rising function of a hidden Gaussian field: the normal-score transform, which gives
 the counts their own distribution. A zero says only that the field is below a cut. The field has an
 unknown mean, an unknown step up where the satellite sees a bloom, an exponential covariance and a
-nugget. Its variance about those is that of normal scores, 1.
+nugget.
 
 A place is three numbers: x and y in km, and 1 if the satellite sees a bloom there or else 0.
 """
@@ -21,6 +21,7 @@ from redtide.blooms.variogram import Variogram
 
 RANGES_KM = (15.0, 40.0, 100.0, 250.0)
 NUGGETS = (0.03, 0.15, 0.35, 0.6)
+VARIANCES = (0.2, 2.0)  # bounds; normal scores have 1, of which the step may explain much
 MEAN_VARIANCE = 1.0  # of the priors on the mean and the step, both about 0
 STEP_VARIANCE = 4.0  # a footprint that held just the highest tenth would be a step of 2
 TAIL_FACTOR = 10.0  # how far unsampled water may go above the month's largest count
@@ -55,16 +56,11 @@ class CensoredField:
 
     places: Floats
     transform: NormalScores
-    nugget: float
-    range_km: float
+    variogram: Variogram
     observed: Floats
     noise: Floats
     precision: Floats
     """The inverse of the covariance of ``observed``."""
-
-    @property
-    def variogram(self) -> Variogram:
-        return Variogram("exponential", self.nugget, 1 - self.nugget, self.range_km)
 
     def median(self, targets: Floats) -> Floats:
         weights = self.precision @ self.observed
@@ -76,7 +72,11 @@ class CensoredField:
         covariance = self._covariance(targets)
         weights = covariance @ self.precision
         deviation = np.sqrt(
-            1 + MEAN_VARIANCE + STEP_VARIANCE * targets[:, 2] - (weights * covariance).sum(axis=1)
+            self.variogram.nugget
+            + self.variogram.partial_sill
+            + MEAN_VARIANCE
+            + STEP_VARIANCE * targets[:, 2]
+            - (weights * covariance).sum(axis=1)
         )
         excess = (weights @ self.observed)[:, None] - self.transform.level(cells_per_l)
         chance: Floats = ndtr(excess / deviation[:, None])
@@ -89,10 +89,12 @@ class CensoredField:
         the sites conditions it (Matheron's rule).
         """
         quantile = (np.arange(WAVES) + random.random(WAVES)) / WAVES
-        frequency = np.sqrt((1 - quantile) ** -2 - 1) / self.range_km
+        frequency = np.sqrt((1 - quantile) ** -2 - 1) / self.variogram.range_km
         heading = np.pi * (random.random() + np.arange(WAVES) * (np.sqrt(5) - 1) / 2)
         waves = frequency * np.array([np.cos(heading), np.sin(heading)])
-        sines, cosines = random.normal(0, np.sqrt((1 - self.nugget) / WAVES), (2, WAVES, count))
+        sines, cosines = random.normal(
+            0, np.sqrt(self.variogram.partial_sill / WAVES), (2, WAVES, count)
+        )
         mean, step = random.normal(0, np.sqrt([[MEAN_VARIANCE], [STEP_VARIANCE]]), (2, count))
 
         def free(places: Floats) -> Floats:
@@ -107,7 +109,7 @@ class CensoredField:
         return np.concatenate([free(part) + self._covariance(part) @ misfit for part in parts])
 
     def _covariance(self, targets: Floats) -> Floats:
-        return _covariance(targets, self.places, self.nugget, self.range_km)
+        return _covariance(targets, self.places, self.variogram)
 
 
 def fit_censored(places: Floats, cells_per_l: Floats) -> CensoredField:
@@ -119,10 +121,10 @@ def fit_censored(places: Floats, cells_per_l: Floats) -> CensoredField:
     transform = NormalScores(cut, *_with_tail(scores[values > 0], np.log(values[values > 0])))
     observed = np.where(zero, -_hazard(np.array(cut)), scores[position])
 
-    nugget, range_km = _most_likely(places, observed)
-    covariance = _covariance(places, places, nugget, range_km)
-    observed, noise, precision = _propagate(covariance, observed, zero, cut, nugget)
-    return CensoredField(places, transform, nugget, range_km, observed, noise, precision)
+    variogram = _most_likely(places, observed)
+    covariance = _covariance(places, places, variogram)
+    observed, noise, precision = _propagate(covariance, observed, zero, cut, variogram.nugget)
+    return CensoredField(places, transform, variogram, observed, noise, precision)
 
 
 def _with_tail(scores: Floats, log_counts: Floats) -> tuple[Floats, Floats]:
@@ -134,9 +136,9 @@ def _with_tail(scores: Floats, log_counts: Floats) -> tuple[Floats, Floats]:
     return np.append(scores, scores[-1] + run), np.append(log_counts, log_counts[-1] + rise)
 
 
-def _covariance(a: Floats, b: Floats, nugget: float, range_km: float) -> Floats:
-    correlation: Floats = np.exp(-cdist(a[:, :2], b[:, :2]) / range_km)
-    return _level_covariance(a, b) + (1 - nugget) * correlation
+def _covariance(a: Floats, b: Floats, variogram: Variogram) -> Floats:
+    correlation: Floats = np.exp(-cdist(a[:, :2], b[:, :2]) / variogram.range_km)
+    return _level_covariance(a, b) + variogram.partial_sill * correlation
 
 
 def _level_covariance(a: Floats, b: Floats) -> Floats:
@@ -149,8 +151,11 @@ def _hazard(t: Floats) -> Floats:
     return hazard
 
 
-def _most_likely(places: Floats, scores: Floats) -> tuple[float, float]:
-    """The nugget and range of greatest likelihood, with each zero at its mean score."""
+def _most_likely(places: Floats, scores: Floats) -> Variogram:
+    """The variogram of greatest likelihood, with each zero at its mean score.
+
+    That narrows the scores, so the variance is taken relative to theirs.
+    """
     n, found = len(scores), []
     distance_km, level = cdist(places[:, :2], places[:, :2]), _level_covariance(places, places)
     for range_km in RANGES_KM:
@@ -161,8 +166,10 @@ def _most_likely(places: Floats, scores: Floats) -> tuple[float, float]:
             root = linalg.cholesky(covariance, lower=True, check_finite=False)
             white = linalg.solve_triangular(root, scores, lower=True, check_finite=False)
             misfit = np.log(np.diag(root)).sum() + n / 2 * np.log(white @ white + 1e-300)
-            found.append((misfit, nugget, range_km))
-    return min(found)[1:]
+            found.append((misfit, nugget, range_km, white @ white / n))
+    _, nugget, range_km, unexplained = min(found)
+    variance = float(np.clip(unexplained / scores.var(), *VARIANCES)) if scores.var() > 0 else 1.0
+    return Variogram("exponential", variance * nugget, variance * (1 - nugget), range_km)
 
 
 def _propagate(

@@ -40,7 +40,9 @@ def draw_cells(
     cell = np.ravel_multi_index((rows // parts, columns // parts), shape)
     hidden = surface.draw_in_bloom(pixels.xy_km[rows, columns], DRAWS, random)
     used, position = np.unique(cell, return_inverse=True)
-    hidden += random.normal(0, np.sqrt(surface.field.nugget), (len(used), DRAWS))[position]
+    hidden += random.normal(0, np.sqrt(surface.field.variogram.nugget), (len(used), DRAWS))[
+        position
+    ]
     counts = surface.field.transform.counts(hidden)
 
     box = (fine.south, fine.north), (fine.west, fine.east)

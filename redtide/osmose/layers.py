@@ -162,17 +162,18 @@ def read_plankton_biomass(keys: Keys, grid: Grid, groups: int, *, flip: bool) ->
     if len(bad := np.argwhere(~(np.isfinite(at_sea) & (at_sea >= 0)))):
         raise InputError(
             f"{path}: ltl_biomass is missing or negative at sea, first in step {bad[0, 0]} of "
-            f"group {bad[0, 1]}. If its rows run the other way, change --flip-plankton"
+            f"group {bad[0, 1]}. If its rows run the other way, change flip_plankton"
         )
     total = np.where(field > 0, field, 0).sum(axis=(0, 1))
-    if total[~grid.water].sum() > NOTABLE_SHARE_ON_LAND * total.sum():
+    on_land, if_flipped = total[~grid.water].sum(), total[::-1][~grid.water].sum()
+    if on_land > max(NOTABLE_SHARE_ON_LAND * total.sum(), if_flipped):
         log.warning(
             "%s: %.0f%% of the plankton falls on land when the first row is read as the %s. "
-            "%s --flip-plankton, %.0f%% does",
+            "%s flip_plankton (--flip-plankton), %.0f%% does",
             path,
-            100 * total[~grid.water].sum() / total.sum(),
+            100 * on_land / total.sum(),
             "north" if flip else "south, as the Java engine reads it",
             "Without" if flip else "With",
-            100 * total[::-1][~grid.water].sum() / total.sum(),
+            100 * if_flipped / total.sum(),
         )
     return np.ascontiguousarray(at_sea.transpose(0, 2, 1))

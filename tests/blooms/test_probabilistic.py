@@ -62,10 +62,10 @@ def test_normal_scores_give_back_the_counts():
 def test_zeros_are_weighed_as_exact_rejection_sampling_weighs_them():
     xy = np.array([[0, 0], [10, 0], [25, 0], [0, 30], [5, 5.0]])
     field = fit_censored(unseen(xy[:4]), np.array([0, 0, 1e5, 2e4]))
-    covariance = censored.MEAN_VARIANCE + (1 - field.nugget) * np.exp(
-        -cdist(xy, xy) / field.range_km
+    covariance = censored.MEAN_VARIANCE + field.variogram.partial_sill * np.exp(
+        -cdist(xy, xy) / field.variogram.range_km
     )
-    covariance += field.nugget * np.eye(5)
+    covariance += field.variogram.nugget * np.eye(5)
     free, known = [0, 1, 4], [2, 3]
     weights = covariance[np.ix_(free, known)] @ np.linalg.inv(covariance[np.ix_(known, known)])
     spread = covariance[np.ix_(free, free)] - weights @ covariance[np.ix_(known, free)]
@@ -84,9 +84,13 @@ def test_draws_have_the_mean_and_covariance_of_simple_kriging():
     targets = xy[0] + np.array([[1, 1], [150, 0], [160, 0], [150, 40.0]])
 
     def prior(a, b):
-        return censored.MEAN_VARIANCE + (1 - field.nugget) * np.exp(-cdist(a, b) / field.range_km)
+        return censored.MEAN_VARIANCE + field.variogram.partial_sill * np.exp(
+            -cdist(a, b) / field.variogram.range_km
+        )
 
-    weights = np.linalg.solve(prior(xy, xy) + field.nugget * np.eye(30), prior(xy, targets)).T
+    weights = np.linalg.solve(
+        prior(xy, xy) + field.variogram.nugget * np.eye(30), prior(xy, targets)
+    ).T
     random = np.random.default_rng(0)
     draws = np.hstack([field.draw(unseen(targets), 1000, random) for _ in range(20)])
     assert draws.mean(axis=1) == pytest.approx(weights @ field.observed, abs=0.03)

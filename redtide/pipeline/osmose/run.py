@@ -61,7 +61,7 @@ def run_configuration(
         "keys_not_honoured": keys.unused(),
         "inputs": {file.as_posix(): file_digest(file) for file in keys.files},
     }
-    with Workers(jobs, scheduler) as workers:
+    with Workers(jobs, scheduler, few=1) as workers:
         done = workers.map(run_replicate, parameters, [(seed, n) for n in range(count)])
         finished = dict(progress(done, count, "replicates") if progress else done)
     results = [finished[n] for n in range(count)]
