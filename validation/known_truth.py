@@ -209,4 +209,7 @@ curve, which is the harder test; a surface without draws has none.
 The target is that the probabilistic intervals hold the truth in 80% of years, for each generator:
 
 {table((held >= 0.8).map(verdict).reset_index())}
+
+The intervals take the fitted model and the footprint as known, and the errors of those last from
+month to month. With 40 years from 20 worlds, each share is itself uncertain by about 10 points.
 """

@@ -59,11 +59,13 @@ class Context:
         shared: Shared,
         items: dict[str, Item],
         cache: Cache,
+        *,
+        slow: bool = False,
     ) -> None:
         """Store ``function(shared, item)`` under each item's key, as soon as it is finished."""
         keys = list(items)
         results: Iterable[tuple[int, Arrays]]
-        results = self.workers.map(function, shared, list(items.values()))
+        results = self.workers.map(function, shared, list(items.values()), slow=slow)
         if self.progress and keys:
             results = self.progress(results, len(keys), label)
         for position, arrays in results:

@@ -46,12 +46,20 @@ class Workers(ExitStack):
         self._scheduler, self._few = scheduler, few
 
     def map(
-        self, function: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]
+        self,
+        function: Callable[[Shared, Item], Result],
+        shared: Shared,
+        items: Sequence[Item],
+        *,
+        slow: bool = False,
     ) -> Iterator[tuple[int, Result]]:
-        """``function(shared, item)`` for each item, as (position, result) in order of finishing."""
+        """``function(shared, item)`` for each item, as (position, result) in order of finishing.
+
+        ``slow`` items are worth starting processes for, however few they are.
+        """
         if self._scheduler and items:
             yield from self._map_on_cluster(function, shared, items)
-        elif self._jobs == 1 or len(items) <= self._few:
+        elif self._jobs == 1 or len(items) <= (1 if slow else self._few):
             yield from enumerate(_call(function, shared, item) for item in items)
         else:
             packed = pickle.dumps(shared)

@@ -80,7 +80,7 @@ def _outcomes(context: Context, maps: Floats) -> list[tuple[int, Arrays]]:
     starts = [cache_key(model, str(replicate)) for replicate in range(settings.replicates)]
     fresh = {starts[n]: n for n in context.pending(cache, starts)}
     log.info("OSMOSE: spinning up %d of %d replicates", len(fresh), len(starts))
-    context.compute("Spinning up OSMOSE", _spin_up, (setup, settings.seed), fresh, cache)
+    context.compute("Spinning up OSMOSE", _spin_up, (setup, settings.seed), fresh, cache, slow=True)
 
     stanzas = {species.name: species.start_months for species in sources.balance.web.species}
     shared = _Shared(
@@ -103,7 +103,7 @@ def _outcomes(context: Context, maps: Floats) -> list[tuple[int, Arrays]]:
             members[cache_key(shown, start)] = replicate, SCENARIOS[run], blooms
     keys = list(members)
     pending = {keys[n]: members[keys[n]] for n in context.pending(cache, keys)}
-    context.compute("Running OSMOSE", _run, shared, pending, cache)
+    context.compute("Running OSMOSE", _run, shared, pending, cache, slow=True)
     cache.keep_only([*starts, *keys])
     return [(scenario.run, cache.load(key)) for key, (_, scenario, _) in members.items()]
 
@@ -122,7 +122,7 @@ def _run(shared: _Shared, member: tuple[int, Scenario, Floats]) -> Arrays:
     killed = np.zeros_like(blooms)
     if scenario.lethal:
         killed = np.minimum(scenario.lethal(blooms), shared.max_proportion_killed)
-    # A replicate's runs share their random numbers, which are not those of its spin-up.
+    # A replicate's runs start from one random state, which is not that of its spin-up.
     simulation = Simulation(setup.parameters, (shared.seed, replicate, 1))
     simulation.schools = shared.spun_up[replicate]
     simulation.steps_done = setup.spin_up_years * steps

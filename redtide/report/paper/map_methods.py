@@ -93,7 +93,8 @@ def _probabilistic(results: Results) -> str:
         f"draw may reach {TAIL_FACTOR:g} times the month's largest count, but the median map is "
         "held to that count. Months were drawn apart and then ordered, so that a run's rank in "
         f"severity follows a series with a correlation of {PERSISTENCE:g} from month to month. The "
-        "variogram and the footprint are taken as known. This departs from the interpolation that "
+        "variogram and the footprint are taken as known, and in redtide's tests against simulated "
+        "blooms the 90% range was too narrow. This departs from the interpolation that "
         "Chagaris (2025) describes."
     )
     if (results.months["sites"] > MAX_GLOBAL_SITES).any():
