@@ -26,6 +26,8 @@ class Simulation:
         self._work = Work.empty(len(self.state.biomass))
         self._movement_work = movement_work(len(model.area_km2))
         self._capacity = np.empty_like(self.state.biomass)
+        # Even with nothing to do, calling compiled code costs a twentieth of a small web's month.
+        self._has_cohorts = bool(model.balance.ages)
 
     @property
     def tonnes(self) -> Floats:
@@ -63,7 +65,9 @@ class Simulation:
             rows = np.where(given.stress.any(axis=1), np.arange(len(exposed)), -1)
             self._kill(given, given.stress, rows, budget.stressed, budget)
         fleets, fishing = self._fish(given, effort)
-        per_biomass = cohorts.abundance_per_biomass(given.cohorts, state)
+        per_biomass = np.ones(len(exposed))
+        if self._has_cohorts:
+            per_biomass = cohorts.abundance_per_biomass(given.cohorts, state)
         now = Conditions(area, capacity, given.production, fishing, per_biomass)
 
         years = 1 / (12 * model.steps_per_month)
@@ -74,7 +78,7 @@ class Simulation:
             survival *= feed(
                 given.rates, given.links, fleets, now, state, years, last, self._work, budget
             )
-            if last:
+            if last and self._has_cohorts:
                 cohorts.advance(given.cohorts, state, survival, area, budget)
             move(model.faces, area, distance_km, capacity, state.biomass, self._movement_work)
         return budget
@@ -90,7 +94,8 @@ class Simulation:
     ) -> None:
         fate, area = given.rates.detritus_fate, self.model.area_km2
         spared = _remove(proportion, rows, fate, area, self.state.biomass, dead, budget.produced)
-        cohorts.thin(given.cohorts, self.state, spared)
+        if self._has_cohorts:
+            cohorts.thin(given.cohorts, self.state, spared)
 
     def _fish(self, given: Month, effort: Floats | float) -> tuple[Fleets, Floats]:
         """The fleets as they fish this month, and their effort by (fleet, cell)."""

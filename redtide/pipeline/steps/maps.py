@@ -1,25 +1,22 @@
 """Make each month's map, or take it from the cache if nothing about the month has changed."""
 
-import json
 import logging
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import shapely
 import xarray as xr
 from numpy.typing import NDArray
 
 from redtide.blooms.coverage import COMPLETE, year_coverage
 from redtide.blooms.draws import DRAWS, THRESHOLDS, link_months
 from redtide.blooms.method import MapMethod
-from redtide.blooms.month import MonthMap, map_month
-from redtide.blooms.record import HIGH_CELLS_PER_L, MonthRecord
-from redtide.blooms.series import MonthInputs, month_table, ready_made_records, stack_maps
-from redtide.grid import Grid
-from redtide.pipeline.cache import Arrays, cache_key
+from redtide.blooms.month import MonthMap
+from redtide.blooms.record import HIGH_CELLS_PER_L
+from redtide.blooms.series import month_table, ready_made_records, stack_maps
+from redtide.pipeline.cache import cache_key
 from redtide.pipeline.context import Context
+from redtide.pipeline.packed_months import map_and_pack, unpack
 from redtide.report.delimited import write_csv
 from redtide.report.netcdf import write_exceedance, write_red_tide
 
@@ -107,10 +104,10 @@ def _map_months(context: Context) -> list[MonthMap]:
     log.info("mapping %d of %d months", len(pending), len(keys))
     items = {keys[n]: sources.month_inputs[n] for n in pending}
     context.compute(
-        "Mapping months", _map, (sources.grid, context.settings.maps.method), items, cache
+        "Mapping months", map_and_pack, (sources.grid, context.settings.maps.method), items, cache
     )
     cache.keep_only(keys)
-    return [_unpack(cache.load(key)) for key in keys]
+    return [unpack(cache.load(key)) for key in keys]
 
 
 def month_keys(context: Context, method: MapMethod) -> list[str]:
@@ -127,25 +124,6 @@ def month_keys(context: Context, method: MapMethod) -> list[str]:
         contents = (array.to_numpy().tobytes() for array in arrays)
         keys.append(cache_key(common, str(month), *images, *contents))
     return keys
-
-
-def _map(shared: tuple[Grid, MapMethod], inputs: MonthInputs) -> Arrays:
-    month = map_month(inputs.sites, inputs.images, *shared)
-    drawn: Arrays = {}
-    if month.draws is not None:
-        cells = np.flatnonzero(month.draws.any(axis=0))
-        drawn = {"drawn_cells": cells, "draws": month.draws[:, cells].astype(np.float32)}
-    return {
-        **drawn,
-        "cells_per_l": month.cells_per_l,
-        "footprint": np.frombuffer(shapely.to_wkb(month.footprint), dtype=np.uint8),
-        "record": np.array(json.dumps(asdict(month.record))),
-    }
-
-
-def _unpack(arrays: Arrays) -> MonthMap:
-    record = MonthRecord(**json.loads(arrays["record"].item()))
-    return MonthMap(arrays["cells_per_l"], shapely.from_wkb(arrays["footprint"].tobytes()), record)
 
 
 def _warn(months: pd.DataFrame) -> None:
