@@ -7,6 +7,9 @@ BIN := .venv/bin
 endif
 READY := .venv/ready
 
+# Libraries are compiled on first use. Unless that is kept, every worker process repeats it.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint validate bench
 
 demo: $(READY)

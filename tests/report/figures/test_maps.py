@@ -163,7 +163,8 @@ def test_a_simulated_sheet_shows_the_variogram_of_its_scores_and_calls_its_maps_
     mapped = replace(results, sites=sites, months=months, footprints=outlines)
     _, variogram, before, after = sheet(mapped, method, "2005-09").axes
     km, semivariance = drawn(variogram, "fitted")[0].get_data()
-    assert_allclose(semivariance, 1 - record.partial_sill * np.exp(-km / record.range_km))
+    rise = record.partial_sill * (1 - np.exp(-km / record.range_km))
+    assert_allclose(semivariance, record.nugget + rise)
     assert "normal scores" in variogram.get_title("left")
     assert all(chart.get_title("left").startswith("Median") for chart in (before, after))
 
