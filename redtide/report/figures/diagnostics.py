@@ -117,7 +117,9 @@ def _hidden_variogram(chart: Axes, variogram: Variogram) -> None:
     chart.set_title("Variogram of the normal scores", loc="left")
     distance_km = np.linspace(0, 3 * variogram.range_km, 301)[1:]
     chart.plot(distance_km, variogram(distance_km), color=style.VERMILION, gid="fitted")
-    chart.set(xlim=(0, distance_km[-1]), ylim=(0, 1.35))
+    chart.set(
+        xlim=(0, distance_km[-1]), ylim=(0, 1.35 * (variogram.nugget + variogram.partial_sill))
+    )
     chart.set(xlabel="Distance (km)", ylabel="Semivariance")
     key = f"Chosen by likelihood, not fitted to a sample variogram\n{_described(variogram)}"
     chart.text(0.03, 0.99, key, va="top", size=6.5, transform=chart.transAxes)
