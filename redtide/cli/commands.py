@@ -10,6 +10,7 @@ from redtide._version import __version__
 from redtide.cli import osmose
 from redtide.cli.console import print_csv, progress_bar, start_logging
 from redtide.cli.foregone import foregone
+from redtide.cli.options import Jobs, Scheduler
 
 log = logging.getLogger(__name__)
 
@@ -24,9 +25,6 @@ PipelineFile = Annotated[Path, typer.Argument(metavar="FILE.toml", help="The pip
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Override a setting. Repeatable."),
-]
-Jobs = Annotated[
-    int | None, typer.Option(min=1, metavar="N", help="Worker processes. Default: one per core.")
 ]
 Model = Annotated[
     str,
@@ -113,9 +111,7 @@ def run(
     ] = "report",
     overrides: Overrides = None,
     jobs: Jobs = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")
-    ] = None,
+    scheduler: Scheduler = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Say what would run and why, and change nothing.")
     ] = False,
@@ -168,9 +164,7 @@ def calibrate(
     ] = None,
     overrides: Overrides = None,
     jobs: Jobs = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")
-    ] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Fit vulnerabilities and habitat preferences to the food web's reference series."""
     from redtide.pipeline.calibrate import calibrate_pipeline
@@ -194,9 +188,7 @@ def sensitivity(
     ] = None,
     overrides: Overrides = None,
     jobs: Jobs = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")
-    ] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Vary the surface, footprint, cap and curves, and print which drives each year's estimate."""
     from redtide.pipeline.config import load_pipeline

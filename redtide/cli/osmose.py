@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from redtide.cli.options import Jobs, Scheduler
+
 app = typer.Typer(
     help="A second, individual-based model of mortality at age.",
     no_args_is_help=True,
@@ -17,10 +19,7 @@ def community(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Output folder.")] = Path("community"),
     replicates: Annotated[int, typer.Option(min=1, metavar="N", help="For each scenario.")] = 10,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="Of the random numbers.")] = 0,
-    jobs: Annotated[
-        int | None,
-        typer.Option(min=1, metavar="N", help="Worker processes. Default: one per core."),
-    ] = None,
+    jobs: Jobs = None,
 ) -> None:
     """Run the experiments of Shin and Cury (2001) on their theoretical community."""
     from redtide.pipeline.osmose.community import run_community
@@ -43,13 +42,8 @@ def run(
         typer.Option(min=1, max=10_000, metavar="N", help="Default: the configuration's."),
     ] = None,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="Of the random numbers.")] = 0,
-    jobs: Annotated[
-        int | None,
-        typer.Option(min=1, metavar="N", help="Worker processes. Default: one per core."),
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")
-    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     flip_plankton: Annotated[
         bool,
         typer.Option("--flip-plankton", help="Read the plankton's first row as north, not south."),
@@ -114,13 +108,8 @@ def calibrate(
         int, typer.Option(min=1, max=10_000, metavar="N", help="For each candidate.")
     ] = 1,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="Of the random numbers.")] = 0,
-    jobs: Annotated[
-        int | None,
-        typer.Option(min=1, metavar="N", help="Worker processes. Default: one per core."),
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the work to.")
-    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     flip_plankton: Annotated[
         bool,
         typer.Option("--flip-plankton", help="Read the plankton's first row as north, not south."),
